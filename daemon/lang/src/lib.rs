@@ -1,0 +1,1 @@
+//! TerpreT models and data.

@@ -1,0 +1,147 @@
+//! The host's side of the ABI: loads a library, checks its layout, and presents it as a backend.
+
+use std::path::Path;
+
+use abi_stable::library::AbiHeaderRef;
+use abi_stable::std_types::RSlice;
+
+use super::frozen::{HEADER_SYMBOL, PluginRef, RawHost};
+use super::message::{self, Event, Reply, Request};
+use crate::{Backend, Description, Error, Flow, Host, Job, Options, Outcome, Program, Progress};
+
+/// Why a file is not a usable plugin.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The system's loader refused it.
+    #[error("not a loadable library: {0}")]
+    NotALibrary(String),
+    /// It is a library of some other kind.
+    #[error("not a terpd plugin: it does not call `export_backend!`")]
+    NotAPlugin,
+    /// Its frozen types differ from the host's.
+    #[error("built for another ABI: {0}")]
+    OtherAbi(String),
+    /// It loaded, but failed when asked what it is.
+    #[error("it could not describe itself: {0}")]
+    Undescribed(Error),
+}
+
+/// Loads the plugin at `path` into this process, for good: a library is never unloaded.
+///
+/// That runs the library's code, so it can do whatever this process can.
+pub fn load(path: &Path) -> Result<Box<dyn Backend>, LoadError> {
+    let path = std::path::absolute(path).map_err(|e| LoadError::NotALibrary(e.to_string()))?;
+    // SAFETY: running the library's initialisers is what the caller asked for.
+    let library = unsafe { libloading::Library::new(&path) }.map_err(|error| {
+        let cause = std::error::Error::source(&error).map(ToString::to_string);
+        LoadError::NotALibrary(cause.unwrap_or_else(|| error.to_string()))
+    })?;
+    let library = Box::leak(Box::new(library));
+    // SAFETY: the symbol's address is that of a header, which `upgrade` checks before it trusts.
+    let header = unsafe { library.get::<AbiHeaderRef>(HEADER_SYMBOL) };
+    let header = *header.map_err(|_| LoadError::NotAPlugin)?;
+    let plugin = header
+        .upgrade()
+        .and_then(|header| header.init_root_module::<PluginRef>());
+    let plugin = plugin.map_err(|error| {
+        let text = error.to_string();
+        let reason = text.lines().map(str::trim).find(|line| !line.is_empty());
+        LoadError::OtherAbi(reason.unwrap_or_default().into())
+    })?;
+    match call(plugin, &Request::Describe, &NoHost).map_err(LoadError::Undescribed)? {
+        Reply::Described(description) => Ok(Box::new(Loaded {
+            plugin,
+            description,
+        })),
+        _ => Err(LoadError::Undescribed(wrong_reply())),
+    }
+}
+
+struct Loaded {
+    plugin: PluginRef,
+    description: Description,
+}
+
+impl Backend for Loaded {
+    fn describe(&self) -> Description {
+        self.description.clone()
+    }
+
+    fn check(&self, options: &Options) -> Result<(), Error> {
+        match call(self.plugin, &Request::Check(options.clone()), &NoHost)? {
+            Reply::Checked => Ok(()),
+            _ => Err(wrong_reply()),
+        }
+    }
+
+    fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        match call(self.plugin, &Request::Solve(job.clone()), host)? {
+            Reply::Ended(outcome) => Ok(outcome),
+            _ => Err(wrong_reply()),
+        }
+    }
+
+    fn export(&self, job: &Job, format: &str) -> Result<String, Error> {
+        match call(
+            self.plugin,
+            &Request::Export(job.clone(), format.into()),
+            &NoHost,
+        )? {
+            Reply::Exported(text) => Ok(text),
+            _ => Err(wrong_reply()),
+        }
+    }
+}
+
+fn wrong_reply() -> Error {
+    Error::failed("the plugin answered another request than the one it got")
+}
+
+fn call(plugin: PluginRef, request: &Request, host: &dyn Host) -> Result<Reply, Error> {
+    let raw = RawHost {
+        context: (&raw const host).expose_provenance(),
+        checkpoint,
+        send,
+    };
+    let reply = plugin.call()(message::encode(request).as_slice().into(), raw);
+    match message::decode(&reply)? {
+        Reply::Error(error) => Err(error),
+        reply => Ok(reply),
+    }
+}
+
+fn host_at<'a>(context: usize) -> &'a dyn Host {
+    // SAFETY: `call` made the context from a reference that lives until the plugin returns, and a
+    // plugin may use its host only until then.
+    unsafe { *std::ptr::with_exposed_provenance::<&dyn Host>(context) }
+}
+
+extern "C" fn checkpoint(context: usize) -> bool {
+    host_at(context).checkpoint() == Flow::Continue
+}
+
+extern "C" fn send(context: usize, event: RSlice<'_, u8>) -> bool {
+    match message::decode(&event) {
+        Ok(Event::Candidate(program)) => return host_at(context).offer(&program) == Flow::Continue,
+        Ok(Event::Progress(progress)) => host_at(context).progress(progress),
+        // An event from a newer plugin.
+        Err(_) => {}
+    }
+    true
+}
+
+/// The host of requests that involve no search.
+struct NoHost;
+
+impl Host for NoHost {
+    fn checkpoint(&self) -> Flow {
+        Flow::Stop
+    }
+
+    fn progress(&self, _: Progress) {}
+
+    fn offer(&self, _: &Program) -> Flow {
+        Flow::Stop
+    }
+}

@@ -1,0 +1,157 @@
+//! The Problem: one template with symbolic inputs, and a table of examples.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(serde::Serialize, serde::Deserialize)]
+        #[serde(transparent)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            /// The position in the list that this indexes.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+pub(crate) mod builder;
+mod fold;
+pub(crate) mod gates;
+pub(crate) mod graph;
+pub(crate) mod table;
+
+index_type! {
+    /// A position in [`Problem::params`] and in a [`Program`].
+    ParamId
+}
+
+index_type! {
+    /// A position in [`Problem::inputs`] and in [`Example::inputs`].
+    InputId
+}
+
+/// Find a value for every param such that the template reproduces every example.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The unknowns. Params that are pinned, or have fewer than two values, are not among them.
+    pub params: Vec<Cell>,
+    /// The cells that each example sets.
+    pub inputs: Vec<Cell>,
+    /// The cells that an example may observe.
+    pub outputs: Vec<Cell>,
+    /// At least one: a model that holds its own observations has a single empty example.
+    pub examples: Vec<Example>,
+    /// The template, for a backend that asks for [`View::Graph`](crate::View::Graph).
+    #[serde(default)]
+    pub graph: Option<graph::Graph>,
+    /// The template, for a backend that asks for [`View::Gates`](crate::View::Gates).
+    #[serde(default)]
+    pub gates: Option<gates::Gates>,
+}
+
+impl Problem {
+    /// A Problem with no view of its template yet.
+    pub fn new(
+        params: Vec<Cell>,
+        inputs: Vec<Cell>,
+        outputs: Vec<Cell>,
+        examples: Vec<Example>,
+    ) -> Self {
+        Self {
+            params,
+            inputs,
+            outputs,
+            examples,
+            graph: None,
+            gates: None,
+        }
+    }
+
+    /// The graph view, or an error if this Problem came without it.
+    pub fn graph(&self) -> Result<&graph::Graph, crate::Error> {
+        self.graph
+            .as_ref()
+            .ok_or_else(|| crate::Error::failed("the Problem has no graph view"))
+    }
+
+    /// The gates view, or an error if this Problem came without it.
+    pub fn gates(&self) -> Result<&gates::Gates, crate::Error> {
+        self.gates
+            .as_ref()
+            .ok_or_else(|| crate::Error::failed("the Problem has no gates view"))
+    }
+
+    /// Whether `program` has one value for each param, each within its domain.
+    pub fn admits(&self, program: &Program) -> bool {
+        program.0.len() == self.params.len()
+            && program
+                .0
+                .iter()
+                .zip(&self.params)
+                .all(|(&value, cell)| value < cell.size)
+    }
+}
+
+/// A cell of the model. It displays as in the source: `rule[1, 2]`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cell {
+    /// The declared name. It is a Python identifier, so it may hold letters beyond ASCII.
+    pub name: String,
+    /// The position in its array; empty for a single cell.
+    pub index: Vec<u32>,
+    /// The cell's values are `0..size`.
+    pub size: u32,
+}
+
+impl Cell {
+    /// The cell `name[index]`, with `size` values.
+    pub fn new(name: impl Into<String>, index: Vec<u32>, size: u32) -> Self {
+        Self {
+            name: name.into(),
+            index,
+            size,
+        }
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)?;
+        if self.index.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "{:?}", self.index)
+        }
+    }
+}
+
+/// One row of the table of examples.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Example {
+    /// A value for each of [`Problem::inputs`].
+    pub inputs: Vec<u32>,
+    /// The expected value of each of [`Problem::outputs`]; `None` allows anything.
+    pub outputs: Vec<Option<u32>>,
+}
+
+impl Example {
+    /// An example with these inputs and expected outputs.
+    pub fn new(inputs: Vec<u32>, outputs: Vec<Option<u32>>) -> Self {
+        Self { inputs, outputs }
+    }
+}
+
+/// A value for each of [`Problem::params`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Program(pub Vec<u32>);
