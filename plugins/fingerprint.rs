@@ -1,0 +1,31 @@
+//! The build script of the built-in backends. It sets `SOURCE_FINGERPRINT` to a hash of the
+//! backend's source, by which the binary tells whether a library beside it is stale.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::{fs, io};
+
+fn main() -> io::Result<()> {
+    let mut hasher = DefaultHasher::new();
+    for folder in ["src", "../../plugin-api/src"] {
+        println!("cargo::rerun-if-changed={folder}");
+        hash_tree(Path::new(folder), &mut hasher)?;
+    }
+    println!(
+        "cargo::rustc-env=SOURCE_FINGERPRINT={:016x}",
+        hasher.finish()
+    );
+    Ok(())
+}
+
+fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
+    if path.is_dir() {
+        let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path()));
+        let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+        paths.sort();
+        paths.iter().try_for_each(|path| hash_tree(path, hasher))?;
+    } else if path.extension().is_some_and(|extension| extension == "rs") {
+        fs::read(path)?.hash(hasher);
+    }
+    Ok(())
+}
