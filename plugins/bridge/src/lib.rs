@@ -1,0 +1,18 @@
+//! What the backends in this repository share in handing a Problem to a solver. It is no part of
+//! the plugin API, and may change in any release.
+
+mod instances;
+mod monitor;
+mod names;
+#[cfg(feature = "process")]
+mod process;
+mod refinement;
+mod supervision;
+
+pub use instances::Instances;
+pub use monitor::{Halt, Monitor};
+pub use names::{label, symbol};
+#[cfg(feature = "process")]
+pub use process::{CommandLine, Process};
+pub use refinement::{Synthesiser, refine};
+pub use supervision::{Order, supervise};

@@ -1,0 +1,42 @@
+//! The `sat` backend: a one-hot CNF on CaDiCaL, to which examples are added as candidates fail
+//! them. It is complete, so it can prove that no program exists.
+
+mod cnf;
+mod dimacs;
+mod search;
+
+use terpd_bridge::{Halt, Monitor, refine};
+use terpd_plugin_api::{Backend, Description, Error, Host, Job, OptionSpec, Outcome, View};
+
+/// The backend.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sat;
+
+impl Backend for Sat {
+    fn describe(&self) -> Description {
+        let mut description = Description::new("sat", env!("CARGO_PKG_VERSION"), View::Graph);
+        description.summary = "CNF on CaDiCaL, adding examples as counterexamples appear".into();
+        description.complete = true;
+        description.formats = vec!["dimacs".into()];
+        description.fingerprint = env!("SOURCE_FINGERPRINT").into();
+        description.options = vec![OptionSpec::integer(
+            "max_clauses",
+            20_000_000,
+            1..=500_000_000,
+            "Give up on a formula with more clauses; each takes about 100 bytes",
+        )];
+        description
+    }
+
+    fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        let monitor = Monitor::new(host, &["conflicts", "examples"]);
+        refine(job, &monitor, &mut search::Search::new(job, &monitor)?)
+    }
+
+    fn export(&self, job: &Job, format: &str) -> Result<String, Error> {
+        match format {
+            "dimacs" => dimacs::write(job).map_err(Halt::error),
+            _ => Err(Error::failed(format!("sat does not export {format}"))),
+        }
+    }
+}
