@@ -1,1 +1,34 @@
-//! TerpreT models and data.
+//! The TerpreT language: compiles a model, hyperparameters and examples to a
+//! [`Problem`](terpd_plugin_api::Problem), and verifies programs by running the model itself.
+//!
+//! ```
+//! use terpd_lang::{Settings, Source, Sources, compile};
+//! use terpd_plugin_api::Program;
+//!
+//! let model = "x = Input(8); y = Output(8); k = Param(8); y.set_to((x + k) % 8)";
+//! let data = Source::new("data", r#"[{"x": 6, "y": 1}]"#);
+//! let sources = Sources::new(Source::new("model", model), Some(data), None);
+//! let task = compile(&sources, &Settings::default()).unwrap();
+//!
+//! let three = task.params(&Program(vec![3])).unwrap();
+//! assert!(task.verify(&three, 0, 0).is_ok());
+//! ```
+
+mod cells;
+mod compile;
+mod data;
+mod diagnostic;
+mod limits;
+mod lower;
+mod source;
+mod syntax;
+mod task;
+mod template;
+mod verify;
+
+pub use cells::{Array, Cells, Grid, Kind};
+pub use compile::{CompileError, Settings, Sources, compile};
+pub use diagnostic::{Diagnostic, Severity, nearest, printable};
+pub use source::Source;
+pub use task::{Batch, Run, Size, Task};
+pub use verify::{Failure, Miss};

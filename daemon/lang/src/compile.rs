@@ -1,0 +1,277 @@
+//! From the texts of a task to a [`Task`], with every mistake that can be found on the way.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+use terpd_plugin_api::Example;
+
+use crate::data::{HyperSets, Hypers, RawBatch, is_data, read_batches};
+use crate::syntax::{self, Model};
+use crate::template::{Template, instantiate};
+use crate::{Batch, Diagnostic, Severity, Source, Task};
+
+/// The texts of a task.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sources {
+    /// The model.
+    pub model: Source,
+    /// Its hyperparameters, in JSON or YAML.
+    pub hypers: Option<Source>,
+    /// The examples, in JSON or YAML, or a snippet if its name ends in `.py`.
+    pub data: Option<Source>,
+}
+
+impl Sources {
+    /// A model with its hypers and its data, which are told apart by their content.
+    pub fn new(model: Source, first: Option<Source>, second: Option<Source>) -> Self {
+        let swapped = match (&first, &second) {
+            (Some(first), None) => is_data(first),
+            (None, Some(second)) => !is_data(second),
+            (Some(first), Some(second)) => is_data(first) && !is_data(second),
+            (None, None) => false,
+        };
+        let (hypers, data) = if swapped {
+            (second, first)
+        } else {
+            (first, second)
+        };
+        Self {
+            model,
+            hypers,
+            data,
+        }
+    }
+}
+
+/// How to compile.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// The batch to search on, if not `train` or the only one.
+    pub train_batch: Option<String>,
+    /// Hyperparameters that override those of every batch.
+    pub hypers: BTreeMap<String, i64>,
+    /// Accept a model with inputs and no examples. Such a task can be inspected, but not solved.
+    pub check_only: bool,
+    /// When to give up.
+    pub deadline: Option<Instant>,
+    /// Give up once this is set.
+    pub stop: Arc<AtomicBool>,
+}
+
+impl Settings {
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+            || self
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+/// Why there is no task.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum CompileError {
+    /// At least one error, and any warnings.
+    Invalid(Vec<Diagnostic>),
+    /// The deadline passed, or the stop flag was set.
+    Stopped,
+}
+
+impl From<Diagnostic> for CompileError {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Invalid(vec![diagnostic])
+    }
+}
+
+impl fmt::Display for CompileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Invalid(all) => f.write_str(
+                &all.iter()
+                    .map(Diagnostic::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            ),
+            Self::Stopped => f.write_str("compiling was stopped"),
+        }
+    }
+}
+
+impl std::error::Error for CompileError {}
+
+/// Reads, checks and lowers a task.
+pub fn compile(sources: &Sources, settings: &Settings) -> Result<Task, CompileError> {
+    let mut diagnostics = Vec::new();
+    let parts = match assemble(sources, settings, &mut diagnostics) {
+        Ok(parts) => Some(parts),
+        Err(CompileError::Stopped) => return Err(CompileError::Stopped),
+        Err(CompileError::Invalid(more)) => {
+            diagnostics.extend(more);
+            None
+        }
+    };
+    // Some mistakes are seen both by reading the model and by running it.
+    let mut seen = FxHashSet::default();
+    let in_model = |diagnostic: &Diagnostic| diagnostic.file() == Some(sources.model.path());
+    diagnostics.retain(|d| {
+        let message = (!in_model(d) || !d.is_error()).then(|| d.message.clone());
+        seen.insert((
+            d.file().map(std::path::Path::to_owned),
+            d.position(),
+            message,
+        ))
+    });
+    diagnostics.sort_by_key(|d| {
+        (
+            !in_model(d),
+            d.file().map(std::path::Path::to_owned),
+            d.position(),
+        )
+    });
+    match parts {
+        Some((model, templates, batches)) if !diagnostics.iter().any(Diagnostic::is_error) => {
+            Ok(Task::new(model, templates, batches, diagnostics))
+        }
+        _ => Err(CompileError::Invalid(diagnostics)),
+    }
+}
+
+fn assemble(
+    sources: &Sources,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(Model, Vec<Template>, Vec<Batch>), CompileError> {
+    let snippet = sources
+        .data
+        .as_ref()
+        .filter(|data| data.has_extension("py"));
+    let data = sources.data.as_ref().filter(|_| snippet.is_none());
+    let model = syntax::parse(&sources.model, snippet, diagnostics);
+    let sets = HyperSets::read(sources.hypers.as_ref());
+    let raw = read_batches(data, settings.train_batch.as_deref(), diagnostics);
+    let (model, sets, raw) = match (model, sets, raw) {
+        (Ok(model), Ok(sets), Ok(raw)) => (model, sets, raw),
+        (model, sets, raw) => {
+            return Err(CompileError::Invalid(
+                [model.err(), sets.err(), raw.err()]
+                    .into_iter()
+                    .flatten()
+                    .collect(),
+            ));
+        }
+    };
+
+    // Batches with equal hypers share a template. The training batch's comes first.
+    let mut groups: Vec<(Hypers, Vec<usize>)> = Vec::new();
+    for (at, batch) in raw.iter().enumerate() {
+        let hypers = hypers_of(batch, &sets, &model, settings, diagnostics)?;
+        match groups.iter_mut().find(|(known, _)| *known == hypers) {
+            Some((_, members)) => members.push(at),
+            None => groups.push((hypers, vec![at])),
+        }
+    }
+    let (mut templates, mut batches) = (Vec::new(), BTreeMap::new());
+    for (hypers, members) in groups {
+        let group: Vec<&RawBatch> = members.iter().map(|&at| &raw[at]).collect();
+        match instantiate(&model, hypers, &group, settings, diagnostics) {
+            Ok((mut template, examples)) => {
+                for (at, examples) in members.into_iter().zip(examples) {
+                    batches.insert(at, Batch::new(&raw[at].name, templates.len(), examples));
+                }
+                template
+                    .hypers
+                    .retain(|name, _| model.hypers.contains(name));
+                templates.push(template);
+            }
+            Err(CompileError::Invalid(problems)) if !templates.is_empty() => {
+                diagnostics.extend(problems.into_iter().find(Diagnostic::is_error).map(
+                    |mut problem| {
+                        problem.severity = Severity::Warning;
+                        problem.message = format!(
+                            "batch `{}` is not scored: with its hypers, {}",
+                            group[0].name, problem.message
+                        );
+                        problem
+                    },
+                ));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let mut batches: Vec<Batch> = batches.into_values().collect();
+    diagnostics.append(&mut templates[0].lowered.warnings);
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(check_examples(
+            &templates[0],
+            &mut batches[0],
+            sources,
+            settings,
+        ));
+    }
+    Ok((model, templates, batches))
+}
+
+fn hypers_of(
+    batch: &RawBatch,
+    sets: &HyperSets,
+    model: &Model,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Hypers, Diagnostic> {
+    let unused = |name: &str| {
+        let warning = || Diagnostic::warning(format!("the model has no hyperparameter `{name}`"));
+        (!model.hypers.contains(name))
+            .then(|| warning().suggest(name, model.hypers.iter().map(String::as_str)))
+    };
+    let mut hypers = Hypers::new();
+    for (name, value, place) in sets.of(batch)? {
+        unused(&name)
+            .into_iter()
+            .for_each(|warning| place.report(warning, diagnostics));
+        hypers.insert(name, value);
+    }
+    diagnostics.extend(settings.hypers.keys().filter_map(|name| unused(name)));
+    hypers.extend(settings.hypers.clone());
+    Ok(hypers)
+}
+
+/// Gives a model that needs no data its one example, and says if the examples ask for nothing.
+fn check_examples(
+    template: &Template,
+    train: &mut Batch,
+    sources: &Sources,
+    settings: &Settings,
+) -> Option<Diagnostic> {
+    let lowered = &template.lowered;
+    let file = sources.data.as_ref().unwrap_or(&sources.model).path();
+    if train.examples().is_empty() {
+        if lowered.inputs.is_empty() {
+            train.push(Example::new(Vec::new(), vec![None; lowered.outputs.len()]));
+        } else if !settings.check_only {
+            let error = Diagnostic::error(format!(
+                "there is no example to give `{}` a value",
+                lowered.inputs[0].name
+            ));
+            let help = match sources.data {
+                Some(_) => format!("add one to batch `{}`", train.name()),
+                None => "name a data file after the model".into(),
+            };
+            return Some(error.with_help(help).in_file(file));
+        }
+    }
+    let observed = train
+        .examples()
+        .iter()
+        .any(|example| example.outputs.iter().any(Option::is_some));
+    let expected = sources.data.is_some() || !settings.check_only;
+    (expected && !observed && !lowered.observes).then(|| {
+        let warning =
+            Diagnostic::warning("the examples constrain nothing: no output is given or observed");
+        warning
+            .with_help("any program that does not fault will pass")
+            .in_file(file)
+    })
+}

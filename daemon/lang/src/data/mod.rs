@@ -1,0 +1,55 @@
+//! Hypers and data files: from text to the values of cells.
+
+mod batches;
+mod bind;
+mod format;
+mod hypers;
+mod node;
+
+pub use batches::{RawBatch, is_data, read_batches};
+pub use bind::{Binder, Given, names_array};
+pub use hypers::{HyperSets, Hypers};
+pub use node::Node;
+
+use crate::{Diagnostic, Source, limits};
+
+/// A value's place in a file: the keys and list positions that lead to it.
+#[derive(Clone, Debug)]
+pub struct Place<'a> {
+    source: &'a Source,
+    path: Vec<String>,
+}
+
+impl<'a> Place<'a> {
+    pub fn root(source: &'a Source) -> Self {
+        Self {
+            source,
+            path: Vec::new(),
+        }
+    }
+
+    pub fn join(&self, step: impl ToString) -> Self {
+        let mut place = self.clone();
+        place.path.push(step.to_string());
+        place
+    }
+
+    pub fn point(&self, diagnostic: Diagnostic) -> Diagnostic {
+        self.source.point(&self.path, diagnostic)
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.point(Diagnostic::error(message))
+    }
+
+    /// Adds `diagnostic` unless there are plenty like it: finding a line reads the file again.
+    pub fn report(&self, diagnostic: Diagnostic, diagnostics: &mut Vec<Diagnostic>) {
+        let alike = diagnostics.iter().filter(|known| {
+            known.severity == diagnostic.severity && known.file() == Some(self.source.path())
+        });
+        let affordable = (limits::JSON_BYTES / self.source.text().len().max(1) / 2).max(1);
+        if alike.count() < limits::DIAGNOSTICS.min(affordable) {
+            diagnostics.push(self.point(diagnostic));
+        }
+    }
+}

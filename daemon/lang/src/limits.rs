@@ -1,0 +1,44 @@
+//! The sizes past which input is refused, so that no model can run for ever or fill the memory.
+
+/// Bytes in a model, a snippet or a YAML file.
+pub const TEXT_BYTES: usize = 4 << 20;
+/// Bytes in a JSON file.
+pub const JSON_BYTES: usize = 32 << 20;
+/// Values in a data file, once YAML aliases are expanded.
+pub const DATA_VALUES: usize = 10_000_000;
+/// Examples times the cells that they may give.
+pub const EXAMPLE_CELLS: usize = 50_000_000;
+/// Open brackets, and levels of indentation.
+pub const NESTING: usize = 100;
+/// Operators in one expression.
+pub const OPERATORS: usize = 1_000;
+/// Calls in progress.
+pub const CALL_DEPTH: usize = 1_000;
+/// Expressions and blocks in progress, over all calls.
+pub const DEPTH: usize = 20_000;
+/// Dimensions of an array.
+pub const RANK: usize = 16;
+/// Values of a cell.
+pub const DOMAIN: i64 = 1 << 20;
+/// Entries of a table.
+pub const TABLE: usize = 1 << 24;
+/// Cells after unrolling.
+pub const CELLS: usize = 4_000_000;
+/// Param, Input and Output cells.
+pub const INTERFACE_CELLS: usize = 1_000_000;
+/// Nodes of the graph.
+pub const NODES: usize = 2_000_000;
+/// Items in a list, a tuple or a range.
+pub const LIST: usize = 1 << 22;
+/// Steps in one call of a function.
+pub const CALL_STEPS: u64 = 20_000_000;
+/// Steps in compiling a model.
+pub const STEPS: u64 = 150_000_000;
+/// Errors, and likewise warnings, that one file gets.
+pub const DIAGNOSTICS: usize = 20;
+
+/// Runs `work` with room on the stack for one more level of an interpreter's recursion.
+#[inline]
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, work)
+}

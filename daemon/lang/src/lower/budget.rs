@@ -1,0 +1,87 @@
+//! Counts the work done, to enforce the limits and to notice a cancellation.
+//!
+//! A step is about the time to evaluate one name or operator, or four bytes of lasting memory.
+
+use super::report::Stop;
+use super::{Lowering, Result};
+use crate::limits;
+use crate::syntax::Span;
+
+/// The steps between two looks at the limits and the clock.
+const INTERVAL: u64 = 1 << 14;
+
+#[derive(Default)]
+pub struct Budget {
+    pub steps: u64,
+    next_check: u64,
+    /// The value of `steps` when the outermost running function was called.
+    pub call_start: u64,
+    depth: usize,
+    pub calls: usize,
+}
+
+impl Lowering<'_> {
+    #[inline]
+    pub(super) fn charge(&mut self, steps: usize, span: Span) -> Result<()> {
+        self.budget.steps = self.budget.steps.saturating_add(steps as u64);
+        if self.budget.steps >= self.budget.next_check {
+            self.check_budget(span)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs one level of the interpreter's recursion.
+    #[inline]
+    pub(super) fn nested<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if self.budget.depth >= limits::DEPTH {
+            return Err(Stop::limit(
+                span,
+                format!("this is nested deeper than the limit of {}", limits::DEPTH),
+            ));
+        }
+        self.budget.depth += 1;
+        let result = if self.budget.depth % 8 == 1 {
+            limits::with_stack(|| work(self))
+        } else {
+            work(self)
+        };
+        self.budget.depth -= 1;
+        result
+    }
+
+    #[cold]
+    fn check_budget(&mut self, span: Span) -> Result<()> {
+        let Budget {
+            steps, call_start, ..
+        } = self.budget;
+        self.budget.next_check = steps.saturating_add(INTERVAL);
+        if self.request.settings.is_stopped() {
+            Err(Stop::Cancelled)
+        } else if self.pure && steps - call_start > limits::CALL_STEPS {
+            let message = format!(
+                "one call takes more than the limit of {} steps",
+                limits::CALL_STEPS
+            );
+            Err(Stop::limit(span, message).with_help("does this loop or recursion ever end?"))
+        } else if steps > limits::STEPS {
+            let message = format!(
+                "unrolling the model takes more than the limit of {} steps",
+                limits::STEPS
+            );
+            Err(Stop::limit(span, message).with_help("use shorter loops or smaller domains"))
+        } else if self.builder.graph().nodes.len() > limits::NODES {
+            let message = format!(
+                "the unrolled model has more than the limit of {} operations",
+                limits::NODES
+            );
+            Err(Stop::limit(span, message).with_help("use shorter loops or smaller arrays"))
+        } else {
+            Ok(())
+        }
+    }
+}

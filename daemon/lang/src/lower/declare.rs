@@ -1,0 +1,410 @@
+//! Declarations: makes cells, finds them by index, and describes the arrays in the end.
+
+use std::collections::BTreeMap;
+
+use terpd_plugin_api::{Cell, InputId, ParamId};
+
+use super::cell::{CellId, CellState, Content};
+use super::report::Stop;
+use super::value::Value;
+use super::{GivenVars, Lowering, Result, Role};
+use crate::cells::{index_at, label, offset};
+use crate::syntax::{Declaration, Expr, Span, Symbol, wrong_rank};
+use crate::{Array, Diagnostic, Kind, limits};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ArrayId(u32);
+
+impl ArrayId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub struct Declared {
+    name: Symbol,
+    pub kind: Kind,
+    shape: Vec<u32>,
+    storage: Storage,
+    value_names: Vec<String>,
+    /// A Var that is declared more than once, or under a gate. Data cannot address it.
+    temporary: bool,
+}
+
+enum Storage {
+    /// The first of its cells, which follow in row-major order.
+    Whole(CellId),
+    Elements(BTreeMap<Vec<u32>, CellId>),
+}
+
+impl Lowering<'_> {
+    pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Result<()> {
+        let Declaration { name, kind, .. } = *declaration;
+        let size = self.extent(&declaration.size, "the size of a domain", limits::DOMAIN)?;
+        let mut extents = |list: &[Expr], what| {
+            list.iter()
+                .map(|e| self.extent(e, what, limits::CELLS as i64))
+                .collect::<Result<Vec<u32>>>()
+        };
+        let shape = extents(&declaration.shape, "the length of an array")?;
+        let element = extents(&declaration.element, "the index of a declared element")?;
+        if kind != Kind::Var && !self.facts.is_empty() {
+            return Err(Stop::error(
+                span,
+                format!("a {kind:?} cannot be declared under a run-time gate"),
+            ));
+        }
+        let names = declaration.value_names.len();
+        if names > size as usize && element.is_empty() {
+            self.warn(
+                span,
+                format!("`# values:` names {names} values, but the domain has {size}"),
+            );
+        }
+
+        let array = self.array_for(declaration, &shape, &element, span)?;
+        let count = self.make_room(array, &shape, &element, span)?;
+        for at in 0..count {
+            let cell = CellId(self.cells.len() as u32);
+            let content = Content {
+                value: None,
+                is_set: self.no,
+            };
+            self.cells.push(CellState {
+                array,
+                size,
+                content,
+                written: false,
+            });
+            let roles = match self.request.vars {
+                GivenVars::Exactly(roles) if !roles.is_empty() => {
+                    roles.get(self.model.name(name.symbol))
+                }
+                _ => None,
+            };
+            if kind != Kind::Var || roles.is_some() {
+                let index = if element.is_empty() {
+                    index_at(&shape, at)
+                } else {
+                    element.clone()
+                };
+                let role = roles.and_then(|roles| roles.get(&index)).copied();
+                self.connect(
+                    cell,
+                    kind,
+                    role,
+                    Cell::new(self.model.name(name.symbol), index, size),
+                );
+            }
+        }
+        let single = self.arrays[array.index()].shape.is_empty();
+        self.bind(
+            name,
+            if single {
+                Value::Cell(CellId(self.cells.len() as u32 - 1))
+            } else {
+                Value::Array(array)
+            },
+        );
+        Ok(())
+    }
+
+    /// `array[indices]`: a cell, or a choice of cells.
+    pub(super) fn cell_at(
+        &mut self,
+        array: ArrayId,
+        indices: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        if indices.len() != self.arrays[array.index()].shape.len() {
+            return Err(self.wrong_rank(array, indices.len(), span));
+        }
+        let mut index = [0; limits::RANK];
+        let mut in_source = true;
+        for (at, value) in indices.iter().enumerate() {
+            let number = self.number(value, span)?;
+            let length = i64::from(self.arrays[array.index()].shape[at]);
+            let Some(constant) = number.constant() else {
+                let mut indices = indices.to_vec();
+                return self.each_value(
+                    &number,
+                    |value| value.clamp(-1, length),
+                    span,
+                    |this, value| {
+                        indices[at] = value;
+                        this.cell_at(array, &indices, span)
+                    },
+                );
+            };
+            in_source &= matches!(number, Value::Int(_)) || (0..length).contains(&constant);
+            index[at] = constant;
+        }
+        let Declared { shape, storage, .. } = &self.arrays[array.index()];
+        let natural = index.map(|i| u32::try_from(i).unwrap_or(u32::MAX));
+        let (index, natural) = (&index[..shape.len()], &natural[..shape.len()]);
+        let cell = match storage {
+            Storage::Whole(first) => offset(shape, natural).map(|at| CellId(first.0 + at as u32)),
+            Storage::Elements(cells) => cells.get(natural).copied(),
+        };
+        cell.map(Value::Cell).ok_or_else(|| {
+            let name = self.array_name(array);
+            let why = match storage {
+                Storage::Whole(_) => format!("the shape of `{name}` is {shape:?}"),
+                Storage::Elements(_) => "no such element is declared".into(),
+            };
+            Stop::fault(
+                span,
+                in_source,
+                format!("`{}` is out of range: {why}", label(name, index)),
+            )
+        })
+    }
+
+    pub(super) fn wrong_rank(&self, array: ArrayId, given: usize, span: Span) -> Stop {
+        let error = wrong_rank(
+            self.array_name(array),
+            self.arrays[array.index()].shape.len(),
+            given,
+        );
+        Stop::of(
+            span,
+            error.unwrap_or_else(|| Diagnostic::error("expected a cell")),
+        )
+    }
+
+    pub(super) fn array_name(&self, array: ArrayId) -> &str {
+        self.model.name(self.arrays[array.index()].name)
+    }
+
+    pub(super) fn label(&self, cell: CellId) -> String {
+        let array = self.cells[cell.index()].array;
+        let Declared { shape, storage, .. } = &self.arrays[array.index()];
+        let index = match storage {
+            Storage::Whole(first) => index_at(shape, (cell.0 - first.0) as usize),
+            Storage::Elements(cells) => cells
+                .iter()
+                .find(|entry| *entry.1 == cell)
+                .map_or(Vec::new(), |entry| entry.0.clone()),
+        };
+        label(self.array_name(array), &index)
+    }
+
+    /// The arrays that data can address, and which of their cells the model sets.
+    pub(super) fn layout(&self) -> (Vec<Array>, Vec<Vec<bool>>) {
+        let describe = |declared: &Declared| {
+            let mut cells = vec![None; count(&declared.shape)];
+            match &declared.storage {
+                Storage::Whole(first) => cells
+                    .iter_mut()
+                    .zip(&self.cells[first.index()..])
+                    .for_each(|(slot, cell)| *slot = Some(cell)),
+                Storage::Elements(elements) => {
+                    for (index, cell) in elements {
+                        cells[offset(&declared.shape, index).unwrap_or_default()] =
+                            Some(&self.cells[cell.index()]);
+                    }
+                }
+            }
+            let array = Array {
+                name: self.model.name(declared.name).into(),
+                kind: declared.kind,
+                shape: declared.shape.clone(),
+                sizes: cells
+                    .iter()
+                    .map(|cell| cell.map(|cell| cell.size))
+                    .collect(),
+                value_names: declared.value_names.clone(),
+            };
+            (
+                array,
+                cells
+                    .iter()
+                    .map(|cell| cell.is_some_and(|cell| cell.written))
+                    .collect(),
+            )
+        };
+        self.arrays
+            .iter()
+            .filter(|declared| !declared.temporary)
+            .map(describe)
+            .unzip()
+    }
+
+    fn extent(&mut self, expression: &Expr, what: &str, limit: i64) -> Result<u32> {
+        let (value, span) = (self.evaluate(expression)?, expression.span);
+        match self.number(&value, span)? {
+            Value::Int(value) if value < 0 => {
+                Err(Stop::error(span, format!("{what} cannot be {value}")))
+            }
+            Value::Int(value) if value > limit => Err(Stop::limit(
+                span,
+                format!("{what} is {value}, more than the limit of {limit}"),
+            )),
+            Value::Int(value) => Ok(value as u32),
+            _ => Err(Stop::error(
+                span,
+                format!("{what} must be a constant, but this depends on cells"),
+            )),
+        }
+    }
+
+    /// The array that a declaration starts, or adds an element to.
+    fn array_for(
+        &mut self,
+        declaration: &Declaration,
+        shape: &[u32],
+        element: &[u32],
+        span: Span,
+    ) -> Result<ArrayId> {
+        let Declaration { name, kind, .. } = *declaration;
+        let mut temporary = !self.facts.is_empty() && element.is_empty();
+        if !self.facts.is_empty() && !temporary {
+            return Err(Stop::error(
+                span,
+                "an element cannot be declared under a run-time gate",
+            ));
+        }
+        if let Some(&id) = self.arrays_by_name.get(&name.symbol) {
+            let earlier = &mut self.arrays[id.index()];
+            match &earlier.storage {
+                Storage::Elements(cells)
+                    if earlier.kind == kind
+                        && earlier.shape.len() == element.len()
+                        && !cells.contains_key(element) =>
+                {
+                    if earlier.value_names.len() < declaration.value_names.len() {
+                        earlier.value_names.clone_from(&declaration.value_names);
+                    }
+                    return Ok(id);
+                }
+                Storage::Whole(_)
+                    if earlier.kind == Kind::Var && kind == Kind::Var && element.is_empty() =>
+                {
+                    (earlier.temporary, temporary) = (true, true);
+                }
+                _ => {
+                    return Err(Stop::error(
+                        span,
+                        format!(
+                            "`{}` is declared twice",
+                            label(self.model.name(name.symbol), element)
+                        ),
+                    ));
+                }
+            }
+        }
+        let (shape, storage) = match element {
+            [] => (
+                shape.to_vec(),
+                Storage::Whole(CellId(self.cells.len() as u32)),
+            ),
+            _ => (vec![0; element.len()], Storage::Elements(BTreeMap::new())),
+        };
+        let id = ArrayId(self.arrays.len() as u32);
+        let value_names = if temporary {
+            Vec::new()
+        } else {
+            declaration.value_names.clone()
+        };
+        self.arrays.push(Declared {
+            name: name.symbol,
+            kind,
+            shape,
+            storage,
+            value_names,
+            temporary,
+        });
+        self.arrays_by_name.insert(name.symbol, id);
+        Ok(id)
+    }
+
+    /// Checks the limits, enters an element in its array, and returns the number of cells to make.
+    fn make_room(
+        &mut self,
+        array: ArrayId,
+        shape: &[u32],
+        element: &[u32],
+        span: Span,
+    ) -> Result<usize> {
+        let declared = &mut self.arrays[array.index()];
+        // The gaps between elements, and the rows of an empty array, take room in a result too.
+        let room = |shape: &[u32]| {
+            shape.iter().fold(1usize, |room, &length| {
+                room.saturating_mul(length.max(1) as usize)
+            })
+        };
+        let before = if element.is_empty() {
+            0
+        } else {
+            room(&declared.shape) - 1
+        };
+        if let Storage::Elements(cells) = &mut declared.storage {
+            cells.insert(element.to_vec(), CellId(self.cells.len() as u32));
+            declared
+                .shape
+                .iter_mut()
+                .zip(element)
+                .for_each(|(length, &i)| *length = (i + 1).max(*length));
+        }
+        let added = room(&declared.shape) - before;
+        let interface = if declared.kind == Kind::Var { 0 } else { added };
+        let (what, limit) = if self.cells.len().saturating_add(added) > limits::CELLS {
+            ("cells", limits::CELLS)
+        } else if self.params.len() + self.inputs.len() + self.outputs.len() + interface
+            > limits::INTERFACE_CELLS
+        {
+            ("Param, Input and Output cells", limits::INTERFACE_CELLS)
+        } else {
+            self.charge(50 + 8 * added, span)?;
+            return Ok(count(shape));
+        };
+        Err(Stop::limit(
+            span,
+            format!("this makes more {what} than the limit of {limit}"),
+        ))
+    }
+
+    /// Makes a cell part of the Problem's params, inputs or outputs, if it is one.
+    fn connect(&mut self, id: CellId, kind: Kind, role: Option<Role>, mut cell: Cell) {
+        let size = cell.size;
+        let (value, is_set) = match (kind, role) {
+            (Kind::Output, _) | (_, Some(Role::Output)) => return self.outputs.push((cell, id)),
+            (Kind::Var, None) => return,
+            _ if size == 0 => return,
+            (Kind::Param, _) => {
+                let at = self.params.len();
+                let pinned = self
+                    .known_params
+                    .and_then(|params| params.get(at)?.1)
+                    .or((size == 1).then_some(0));
+                self.params.push((cell, pinned));
+                match pinned {
+                    Some(value) => (self.builder.constant(value), self.yes),
+                    None => (self.builder.param(ParamId(at as u32), size), self.yes),
+                }
+            }
+            _ => {
+                cell.size += u32::from(role == Some(Role::OptionalInput));
+                let input = self
+                    .builder
+                    .input(InputId(self.inputs.len() as u32), cell.size);
+                self.inputs.push(cell);
+                match role {
+                    Some(Role::OptionalInput) => (
+                        self.builder.map(input, |value| value.min(size - 1)),
+                        self.builder.map(input, |value| (value < size).into()),
+                    ),
+                    _ => (input, self.yes),
+                }
+            }
+        };
+        self.cells[id.index()].content = Content {
+            value: Some(value),
+            is_set,
+        };
+    }
+}
+
+fn count(shape: &[u32]) -> usize {
+    shape.iter().map(|&length| length as usize).product()
+}

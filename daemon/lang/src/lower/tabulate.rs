@@ -1,0 +1,283 @@
+//! Applies an operator or a function to numbers that depend on cells, by computing its table.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use terpd_plugin_api::{GraphBuilder, NodeId, Op, Table, TableId};
+
+use super::arithmetic::{calculate, holds, modular_power};
+use super::gate::Step;
+use super::report::{Fault, Stop};
+use super::value::{DEAD, Entries, Value};
+use super::{Lowering, Result};
+use crate::limits;
+use crate::syntax::{Comparison, FunctionId, Operator, Span};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Calculate(Operator),
+    Compare(Comparison),
+    Min,
+    Max,
+    Abs,
+    ModularPower,
+    BitCount,
+    BitLength,
+    /// A function, and whether its result is used.
+    Call(FunctionId, bool),
+}
+
+/// Each argument's numbers, with the position of the root that indexes them if it varies.
+type Arguments = Vec<(Option<usize>, Entries)>;
+
+/// The tables computed so far. Loops ask for the same ones again and again.
+#[derive(Default)]
+pub struct Tables {
+    operators: FxHashMap<(Operation, Arguments), Rc<Tabulated>>,
+    functions: FxHashMap<(Operation, Arguments), Rc<Tabulated>>,
+    /// Look-ups that are only part of an expression, such as the sum in `(a + b) % n`.
+    partial: FxHashSet<NodeId>,
+    composed: FxHashMap<(TableId, Vec<u32>), TableId>,
+}
+
+struct Tabulated {
+    /// Which entries do not fault, if some do.
+    safe: Option<TableId>,
+    result: Tabled,
+}
+
+enum Tabled {
+    Faults(Option<Box<Fault>>),
+    Constant(i64),
+    OfOneRoot(Entries),
+    /// The codes of the results, and what they stand for unless that is themselves.
+    Coded(TableId, Option<Entries>),
+}
+
+impl Tables {
+    pub fn forget_functions(&mut self) {
+        if !self.functions.is_empty() {
+            self.functions = FxHashMap::default();
+        }
+    }
+
+    /// Notes that `node` is wanted in its own right.
+    pub fn keep(&mut self, node: NodeId) {
+        self.partial.remove(&node);
+    }
+
+    /// `values[node]`, as one look-up if `node` is only part of an expression.
+    pub fn map(&mut self, builder: &mut GraphBuilder, node: NodeId, values: Vec<u32>) -> NodeId {
+        match &builder.graph().node(node).op {
+            Op::Table(table, arguments) if self.partial.contains(&node) => {
+                let arguments = arguments.clone();
+                let table =
+                    *self
+                        .composed
+                        .entry((*table, values))
+                        .or_insert_with_key(|(table, values)| {
+                            let inner = &builder.graph().tables[table.index()];
+                            let results: Vec<u32> =
+                                inner.values.iter().map(|&at| values[at as usize]).collect();
+                            builder.table(Table::new(inner.shape.clone(), results))
+                        });
+                builder.look_up(table, &arguments)
+            }
+            _ => builder.map(node, |value| values[value as usize]),
+        }
+    }
+
+    fn of(
+        &mut self,
+        operation: Operation,
+    ) -> &mut FxHashMap<(Operation, Arguments), Rc<Tabulated>> {
+        if matches!(operation, Operation::Call(..)) {
+            &mut self.functions
+        } else {
+            &mut self.operators
+        }
+    }
+}
+
+impl Lowering<'_> {
+    /// `operation` of `values`, which are read as numbers.
+    pub(super) fn apply(
+        &mut self,
+        operation: Operation,
+        values: &[Value],
+        span: Span,
+    ) -> Result<Value> {
+        let numbers = values
+            .iter()
+            .map(|value| self.number(value, span))
+            .collect::<Result<Vec<_>>>()?;
+        if let Some(row) = numbers
+            .iter()
+            .map(Value::constant)
+            .collect::<Option<Vec<_>>>()
+        {
+            let result = self.compute(operation, &row, span);
+            let in_source = numbers.iter().all(|number| matches!(number, Value::Int(_)));
+            return if in_source {
+                result.map(Value::Int)
+            } else {
+                result.map(Value::Known).map_err(Stop::at_run_time)
+            };
+        }
+
+        let (mut roots, mut arguments) = (Vec::new(), Vec::new());
+        for number in &numbers {
+            let column = self.column(number, span)?;
+            if column.root != self.no && !roots.contains(&column.root) {
+                roots.push(column.root);
+            }
+            arguments.push((
+                roots.iter().position(|&root| root == column.root),
+                column.entries,
+            ));
+        }
+        let key = (operation, arguments);
+        let tabulated = match self.tables.of(operation).get(&key) {
+            Some(tabulated) => tabulated.clone(),
+            None => {
+                let tabulated = Rc::new(self.tabulate(operation, &key.1, &roots, span)?);
+                self.tables.of(operation).insert(key, tabulated.clone());
+                tabulated
+            }
+        };
+        self.charge(30, span)?;
+        if let Some(safe) = tabulated.safe {
+            self.block
+                .push(Step::Require(self.builder.look_up(safe, &roots)));
+        }
+        match &tabulated.result {
+            Tabled::Faults(fault) => {
+                Err(fault.clone().map_or(Stop::Quiet, Stop::Fault).at_run_time())
+            }
+            Tabled::Constant(value) => Ok(Value::Known(*value)),
+            Tabled::OfOneRoot(entries) => Ok(Value::Varying(roots[0], Some(entries.clone()))),
+            Tabled::Coded(table, meanings) => {
+                let known = self.builder.graph().nodes.len();
+                let node = self.builder.look_up(*table, &roots);
+                if node.index() >= known && !matches!(operation, Operation::Call(..)) {
+                    self.tables.partial.insert(node);
+                }
+                Ok(self.narrow(node, meanings.as_ref()))
+            }
+        }
+    }
+
+    fn compute(&mut self, operation: Operation, row: &[i64], span: Span) -> Result<i64> {
+        Ok(match operation {
+            Operation::Calculate(operator) => calculate(operator, row[0], row[1], span)?,
+            Operation::Compare(comparison) => holds(comparison, row[0].cmp(&row[1])).into(),
+            Operation::Min => row[0].min(row[1]),
+            Operation::Max => row[0].max(row[1]),
+            Operation::Abs => row[0].checked_abs().ok_or_else(|| Stop::overflow(span))?,
+            Operation::ModularPower => modular_power(row[0], row[1], row[2], span)?,
+            Operation::BitCount => row[0].unsigned_abs().count_ones().into(),
+            Operation::BitLength => (i64::BITS - row[0].unsigned_abs().leading_zeros()).into(),
+            Operation::Call(function, used) => self.table_entry(function, row, used, span)?,
+        })
+    }
+
+    fn tabulate(
+        &mut self,
+        operation: Operation,
+        arguments: &Arguments,
+        roots: &[NodeId],
+        span: Span,
+    ) -> Result<Tabulated> {
+        let shape: Vec<u32> = roots.iter().map(|&root| self.size(root)).collect();
+        let count = shape
+            .iter()
+            .try_fold(1usize, |count, &size| count.checked_mul(size as usize));
+        let Some(count) = count.filter(|&count| count <= limits::TABLE) else {
+            let sizes: Vec<String> = shape.iter().map(u32::to_string).collect();
+            let message = format!(
+                "this needs a table of {} entries, more than the limit of {}",
+                sizes.join(" x "),
+                limits::TABLE
+            );
+            return Err(Stop::limit(span, message)
+                .with_help("compute it in several steps, each of fewer or smaller cells"));
+        };
+        self.charge(2 * count, span)?;
+
+        let mut entries = Vec::with_capacity(count);
+        let (mut safe, mut first_fault) = (Vec::new(), None);
+        let (mut position, mut row) = (vec![0; roots.len()], vec![0; arguments.len()]);
+        for at in 0..count {
+            for (number, (root, numbers)) in row.iter_mut().zip(arguments) {
+                *number = numbers[root.map_or(0, |root| position[root] as usize)];
+            }
+            self.charge(1, span)?;
+            entries.push(
+                match (!row.contains(&DEAD)).then(|| self.compute(operation, &row, span)) {
+                    None => DEAD,
+                    Some(Ok(DEAD)) => return Err(Stop::overflow(span)),
+                    Some(Ok(value)) => value,
+                    Some(Err(Stop::Fault(fault))) => {
+                        self.charge(20, span)?;
+                        safe.resize(count, 1);
+                        safe[at] = 0;
+                        first_fault.get_or_insert(fault);
+                        DEAD
+                    }
+                    Some(Err(stop)) => return Err(stop),
+                },
+            );
+            for (value, &size) in position.iter_mut().zip(&shape).rev() {
+                *value = (*value + 1) % size;
+                if *value != 0 {
+                    break;
+                }
+            }
+        }
+
+        let mut live = entries.iter().copied().filter(|&entry| entry != DEAD);
+        let result = match live.next() {
+            None => {
+                return Ok(Tabulated {
+                    safe: None,
+                    result: Tabled::Faults(first_fault),
+                });
+            }
+            Some(first) if live.all(|entry| entry == first) => Tabled::Constant(first),
+            Some(_) if roots.len() == 1 => Tabled::OfOneRoot(Rc::new(entries)),
+            Some(_) => self.code(&entries, &shape, matches!(operation, Operation::Call(..))),
+        };
+        let safe = first_fault.map(|_| self.builder.table(Table::new(shape, safe)));
+        Ok(Tabulated { safe, result })
+    }
+
+    /// Nodes hold small natural numbers, so other results are numbered in order.
+    fn code(&mut self, entries: &[i64], shape: &[u32], to_be_stored: bool) -> Tabled {
+        let mut results = Vec::from_iter(FxHashSet::from_iter(
+            entries.iter().copied().filter(|&entry| entry != DEAD),
+        ));
+        results.sort_unstable();
+        let room = if to_be_stored {
+            limits::DOMAIN
+        } else {
+            (2 * results.len() as i64).max(16)
+        };
+        let plain = results[0] >= 0 && results[results.len() - 1] < room;
+        let code = |&entry: &i64| match entry {
+            DEAD => {
+                if plain {
+                    results[0] as u32
+                } else {
+                    0
+                }
+            }
+            _ if plain => entry as u32,
+            _ => results.partition_point(|&result| result < entry) as u32,
+        };
+        let table = self.builder.table(Table::new(
+            shape.to_vec(),
+            entries.iter().map(code).collect::<Vec<_>>(),
+        ));
+        Tabled::Coded(table, (!plain).then(|| Rc::new(results)))
+    }
+}

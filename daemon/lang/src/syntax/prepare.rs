@@ -1,0 +1,160 @@
+//! Readies a text for the Python parser: turns the paper's marker comments into names, and bounds
+//! the nesting, since a parser and a tree's destructor recurse.
+
+use crate::{Diagnostic, Source, limits};
+
+/// What the markers become once their `#` is an underscore, which keeps every position as it is.
+pub const HYPER_MARKER: &str = "___HYPERPARAM_";
+pub const INPUTS_MARKER: &str = "___IMPORT_OBSERVED_INPUTS__";
+pub const OUTPUTS_MARKER: &str = "___IMPORT_OBSERVED_OUTPUTS__";
+
+pub struct Prepared {
+    pub text: String,
+    /// The number of bytes put in front of the source's own.
+    pub shift: usize,
+    /// A bracket that is never closed: a better place to point at than where the parser gives up.
+    pub unclosed: Option<usize>,
+}
+
+pub fn prepare(source: &Source) -> Result<Prepared, Diagnostic> {
+    source.limit_size(limits::TEXT_BYTES)?;
+    let mut scanner = Scanner {
+        bytes: source.text().into(),
+        ..Scanner::default()
+    };
+    if let Err(message) = scanner.scan() {
+        return Err(Diagnostic::error(message).at(source, scanner.at..scanner.at + 1));
+    }
+    // A listing copied from a document is often indented as a whole.
+    let prefix = if scanner.starts_indented == Some(true) {
+        "if 1:\n"
+    } else {
+        ""
+    };
+    Ok(Prepared {
+        text: format!("{prefix}{}", String::from_utf8_lossy(&scanner.bytes)),
+        shift: prefix.len(),
+        unclosed: scanner.brackets.last().map(|&(at, _)| at),
+    })
+}
+
+#[derive(Default)]
+struct Scanner {
+    bytes: Vec<u8>,
+    at: usize,
+    /// The position of each open bracket, and the operators pending outside it.
+    brackets: Vec<(usize, usize)>,
+    operators: usize,
+    /// Commas do not end a `lambda`, so these count for the whole statement.
+    lambdas: usize,
+    indents: Vec<usize>,
+    line_start: usize,
+    /// The last byte of code in this statement.
+    last: Option<u8>,
+    starts_indented: Option<bool>,
+}
+
+impl Scanner {
+    fn scan(&mut self) -> Result<(), String> {
+        while let Some(&byte) = self.bytes.get(self.at) {
+            match byte {
+                b'#' if self.is_marker() => self.bytes[self.at] = b'_',
+                b'#' => self.skip_while(|byte| byte != b'\n'),
+                b'\\' => self.at += 2,
+                b'\n' => {
+                    self.at += 1;
+                    self.line_start = self.at;
+                    if self.brackets.is_empty() {
+                        (self.operators, self.lambdas, self.last) = (0, 0, None);
+                    }
+                }
+                _ if byte.is_ascii_whitespace() => self.at += 1,
+                _ => self.token(byte)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn is_marker(&self) -> bool {
+        let is = |marker: &str| self.bytes[self.at + 1..].starts_with(&marker.as_bytes()[1..]);
+        match self.last {
+            None => is(INPUTS_MARKER) || is(OUTPUTS_MARKER),
+            Some(last) => b"=([,+-*/%<>".contains(&last) && is(HYPER_MARKER),
+        }
+    }
+
+    fn token(&mut self, byte: u8) -> Result<(), String> {
+        if self.last.replace(byte).is_none() {
+            let indent = self.at - self.line_start;
+            self.starts_indented.get_or_insert(indent > 0);
+            self.indents.retain(|&outer| outer < indent);
+            self.indents.push(indent);
+        }
+        let start = self.at;
+        let in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
+        match byte {
+            b'"' | b'\'' => self.skip_string(byte),
+            _ if in_word(byte) => self.skip_while(in_word),
+            _ => self.at += 1,
+        }
+        let quoted = matches!(self.bytes.get(self.at), Some(b'"' | b'\''));
+        match &self.bytes[start..self.at] {
+            // These strings hold code, which would escape the limits.
+            [b'f' | b'F' | b't' | b'T', ..] | [b'r' | b'R', _]
+                if quoted && self.at - start <= 2 =>
+            {
+                self.at = start;
+                return Err("formatted strings are not supported in a model".into());
+            }
+            b"(" | b"[" | b"{" => {
+                self.operators += 1;
+                self.brackets.push((start, self.operators));
+            }
+            b")" | b"]" | b"}" => {
+                self.operators = self.brackets.pop().map_or(0, |(_, outer)| outer)
+            }
+            b"," | b";" => self.operators = self.brackets.last().map_or(0, |&(_, outer)| outer),
+            b"lambda" | b"yield" => self.lambdas += 1,
+            b"not" | b"if" | b"await" | b"and" | b"or" | b"for" | b"async" => self.operators += 1,
+            _ if in_word(byte) => {}
+            _ => self.operators += 1,
+        }
+        let (what, limit) = if self.brackets.len() > limits::NESTING {
+            ("brackets are nested deeper", limits::NESTING)
+        } else if self.indents.len() > limits::NESTING {
+            ("blocks are nested deeper", limits::NESTING)
+        } else if self.operators + self.lambdas > limits::OPERATORS {
+            ("this expression has more operators", limits::OPERATORS)
+        } else {
+            return Ok(());
+        };
+        self.at = start;
+        Err(format!("{what} than the limit of {limit}"))
+    }
+
+    fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
+        self.at += self.bytes[self.at..]
+            .iter()
+            .take_while(|&&byte| wanted(byte))
+            .count();
+    }
+
+    fn skip_string(&mut self, quote: u8) {
+        let length = if self.bytes[self.at..].starts_with(&[quote; 3]) {
+            3
+        } else {
+            1
+        };
+        self.at += length;
+        while let Some(&byte) = self.bytes.get(self.at) {
+            if self.bytes[self.at..].starts_with(&[quote; 3][..length]) {
+                self.at += length;
+                break;
+            } else if byte == b'\n' && length == 1 {
+                break;
+            }
+            self.at += if byte == b'\\' { 2 } else { 1 };
+        }
+        self.at = self.at.min(self.bytes.len());
+    }
+}

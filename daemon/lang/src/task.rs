@@ -1,0 +1,354 @@
+//! A compiled task: the Problem to hand to backends, and the means to verify what comes back.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::Serialize;
+use terpd_plugin_api::{Cell, Example, Problem, Program};
+
+use crate::cells::offset;
+use crate::data::{Binder, Node, Place};
+use crate::lower::{self, GivenVars, Request};
+use crate::syntax::Model;
+use crate::template::Template;
+use crate::verify::{self, Trial};
+use crate::{Array, Cells, CompileError, Diagnostic, Failure, Grid, Kind, Settings, Source};
+
+/// A model with its hyperparameters and examples.
+pub struct Task {
+    model: Model,
+    /// The first is the training batch's.
+    templates: Vec<Template>,
+    batches: Vec<Batch>,
+    problem: Arc<Problem>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// A named list of examples.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    name: String,
+    template: usize,
+    examples: Vec<Example>,
+}
+
+/// How large a task is.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Size {
+    /// Param cells, pinned ones too.
+    pub params: usize,
+    /// Cells of every kind, after unrolling.
+    pub cells: usize,
+    /// Training examples.
+    pub examples: usize,
+    /// The decimal logarithm of the number of programs.
+    pub log10_programs: f64,
+}
+
+/// What a program did on one example.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The fault that ended it, or its first wrong output.
+    pub failure: Option<Failure>,
+    /// Every array, as it stood in the end.
+    pub cells: Cells,
+}
+
+impl Batch {
+    pub(crate) fn new(name: &str, template: usize, examples: Vec<Example>) -> Self {
+        Self {
+            name: name.into(),
+            template,
+            examples,
+        }
+    }
+
+    pub(crate) fn push(&mut self, example: Example) {
+        self.examples.push(example);
+    }
+
+    /// Its `batch_name`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its examples, in the order of the file.
+    pub fn examples(&self) -> &[Example] {
+        &self.examples
+    }
+
+    /// Whether it has the training batch's hyperparameters, so that its examples fit the Problem.
+    pub fn shares_template(&self) -> bool {
+        self.template == 0
+    }
+}
+
+impl Task {
+    pub(crate) fn new(
+        model: Model,
+        mut templates: Vec<Template>,
+        batches: Vec<Batch>,
+        warnings: Vec<Diagnostic>,
+    ) -> Self {
+        let mut graphs: Vec<_> = templates
+            .iter_mut()
+            .map(|template| std::mem::take(&mut template.lowered.graph))
+            .collect();
+        let lowered = &templates[0].lowered;
+        let unknowns = lowered.params.iter().filter(|(_, pinned)| pinned.is_none());
+        let params = unknowns.map(|(cell, _)| cell.clone()).collect();
+        let mut problem = Problem::new(
+            params,
+            lowered.inputs.clone(),
+            lowered.outputs.clone(),
+            batches[0].examples.clone(),
+        );
+        problem.graph = Some(graphs.swap_remove(0));
+        Self {
+            model,
+            templates,
+            batches,
+            problem: Arc::new(problem),
+            warnings,
+        }
+    }
+
+    /// What may be mistakes, though the task can be solved.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The hyperparameters that the model uses, as the training batch has them.
+    pub fn hypers(&self) -> &BTreeMap<String, i64> {
+        &self.templates[0].hypers
+    }
+
+    /// The declared arrays, in order. Vars declared under a gate, or more than once, are left out.
+    pub fn arrays(&self) -> &[Array] {
+        &self.templates[0].lowered.arrays
+    }
+
+    /// The batches. The first is the training batch; the others are held out.
+    pub fn batches(&self) -> &[Batch] {
+        &self.batches
+    }
+
+    /// How large it is.
+    pub fn size(&self) -> Size {
+        let lowered = &self.templates[0].lowered;
+        Size {
+            params: lowered.params.len(),
+            cells: lowered.cells,
+            examples: self.problem.examples.len(),
+            log10_programs: self
+                .problem
+                .params
+                .iter()
+                .fold(0.0, |sum, cell| sum + f64::from(cell.size).log10()),
+        }
+    }
+
+    /// The Problem of the training batch, in the graph view.
+    pub fn problem(&self) -> &Arc<Problem> {
+        &self.problem
+    }
+
+    /// The same Problem in the gates view, which is much larger and is built anew by each call.
+    pub fn gates(&self, settings: &Settings) -> Result<Problem, CompileError> {
+        let Template {
+            hypers,
+            roles,
+            lowered,
+        } = &self.templates[0];
+        let request = Request {
+            model: &self.model,
+            hypers,
+            vars: GivenVars::Exactly(roles),
+            settings,
+        };
+        let Problem {
+            params,
+            inputs,
+            outputs,
+            examples,
+            ..
+        } = &*self.problem;
+        let mut problem = Problem::new(
+            params.clone(),
+            inputs.clone(),
+            outputs.clone(),
+            examples.clone(),
+        );
+        problem.gates = Some(lower::gates(request, &lowered.params)?);
+        Ok(problem)
+    }
+
+    /// Every Param of the model, pinned ones too. `None` unless the Problem admits `program`.
+    pub fn params(&self, program: &Program) -> Option<Cells> {
+        let mut values = program.0.iter().copied();
+        let params = self.templates[0].lowered.params.iter();
+        let params = params.map(|(cell, pinned)| (cell, pinned.or_else(|| values.next())));
+        self.problem
+            .admits(program)
+            .then(|| self.arrange(Kind::Param, params))
+    }
+
+    /// The unknowns among `params`. `None` if one is missing or outside its domain.
+    pub fn program(&self, params: &Cells) -> Option<Program> {
+        let value = |cell: &Cell| {
+            params
+                .get(&cell.name)?
+                .get(&cell.index)
+                .filter(|&value| value < cell.size)
+        };
+        self.problem
+            .params
+            .iter()
+            .map(value)
+            .collect::<Option<_>>()
+            .map(Program)
+    }
+
+    /// Reads the `params` of a result, or a bare map of them, and checks them against the model.
+    pub fn read_params(&self, source: &Source) -> Result<Cells, Diagnostic> {
+        let (root, top) = (source.deserialize::<Node>()?, Place::root(source));
+        let (node, place) = match (root.get("params"), root.get("status")) {
+            (Some(params @ Node::Map(_)), _) => (params, top.join("params")),
+            (_, Some(Node::Text(status))) => {
+                return Err(top.join("status").error(format!(
+                    "this result has no program: its status is `{status}`"
+                )));
+            }
+            _ => (&root, top),
+        };
+        let mut diagnostics = Vec::new();
+        let given = Binder::for_params(self.arrays(), &mut diagnostics)
+            .bind(node, || (place.clone(), "the program".into()));
+        if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
+            return Err(error);
+        }
+        let mut grids: Vec<_> = self
+            .arrays()
+            .iter()
+            .map(|array| (array.kind == Kind::Param).then(|| Grid::unset(array)))
+            .collect();
+        for given in given {
+            grids[given.array as usize]
+                .iter_mut()
+                .for_each(|grid| grid.values[given.offset as usize] = Some(given.value));
+        }
+        Ok(Cells(grids.into_iter().flatten().collect()))
+    }
+
+    /// Runs the model with these params on one example, by an interpreter of its own.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such batch or example.
+    pub fn verify(&self, params: &Cells, batch: usize, example: usize) -> Result<(), Failure> {
+        let batch = &self.batches[batch];
+        verify::run(
+            &self.trial(params, batch.template, &batch.examples[example]),
+            &[],
+        )
+        .0
+    }
+
+    /// As [`Task::verify`], with the values of all cells.
+    pub fn run(&self, params: &Cells, batch: usize, example: usize) -> Run {
+        let batch = &self.batches[batch];
+        self.trace(params, batch.template, &batch.examples[example])
+    }
+
+    /// As [`Task::run`], on any example that fits the Problem.
+    pub fn run_on(&self, params: &Cells, example: &Example) -> Run {
+        self.trace(params, 0, example)
+    }
+
+    /// The inputs and the outputs of an example that fits the Problem, shaped as in a data file.
+    pub fn example_cells(&self, example: &Example) -> (Cells, Cells) {
+        let inputs = self
+            .problem
+            .inputs
+            .iter()
+            .zip(example.inputs.iter().copied().map(Some));
+        let outputs = self
+            .problem
+            .outputs
+            .iter()
+            .zip(example.outputs.iter().copied());
+        (
+            self.arrange(Kind::Input, inputs),
+            self.arrange(Kind::Output, outputs),
+        )
+    }
+
+    fn trace(&self, params: &Cells, template: usize, example: &Example) -> Run {
+        let (ended, cells) = verify::run(
+            &self.trial(params, template, example),
+            &self.templates[template].lowered.arrays,
+        );
+        Run {
+            failure: ended.err(),
+            cells,
+        }
+    }
+
+    fn trial<'a>(&'a self, params: &'a Cells, template: usize, example: &Example) -> Trial<'a> {
+        let Template {
+            hypers, lowered, ..
+        } = &self.templates[template];
+        let outputs = lowered.outputs.iter().zip(&example.outputs);
+        Trial {
+            model: &self.model,
+            hypers,
+            params,
+            inputs: lowered
+                .inputs
+                .iter()
+                .zip(example.inputs.iter().copied())
+                .collect(),
+            outputs: outputs
+                .filter_map(|(cell, &value)| Some((cell, value?)))
+                .collect(),
+        }
+    }
+
+    /// Grids for the arrays of `kind`, and for any other that one of `values` belongs to.
+    fn arrange<'a>(
+        &self,
+        kind: Kind,
+        values: impl Iterator<Item = (&'a Cell, Option<u32>)>,
+    ) -> Cells {
+        let arrays = self.arrays();
+        let ids: BTreeMap<&str, usize> = arrays
+            .iter()
+            .enumerate()
+            .map(|(id, array)| (&*array.name, id))
+            .collect();
+        let mut grids: Vec<_> = arrays
+            .iter()
+            .map(|array| (array.kind == kind).then(|| Grid::unset(array)))
+            .collect();
+        for (cell, value) in values {
+            if let Some(&id) = ids.get(&*cell.name)
+                && let Some(at) = offset(&arrays[id].shape, &cell.index)
+            {
+                let grid = grids[id].get_or_insert_with(|| Grid::unset(&arrays[id]));
+                grid.values[at] = value.filter(|&value| Some(value) < arrays[id].sizes[at]);
+            }
+        }
+        Cells(grids.into_iter().flatten().collect())
+    }
+}
+
+impl fmt::Debug for Task {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Task")
+            .field("size", &self.size())
+            .finish_non_exhaustive()
+    }
+}
