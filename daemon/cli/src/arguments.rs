@@ -1,0 +1,182 @@
+//! The commands, and the arguments that several of them share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+use terpd_engine::{BackendOption, Config, Diagnostic, Engine, Input, Settings};
+use terpd_lang::{CompileError, Task};
+
+use crate::{BUILT_INS, commands};
+
+const EXIT_STATUS: &str = "Exit status: 0 solved (or check or run passed), 1 no program exists \
+(or run failed),\n2 bad input, 3 undecided, 130 interrupted.";
+
+/// Finds programs for TerpreT models by racing backends, and verifies them on every example.
+#[derive(Parser)]
+#[command(name = "terpd", version, after_help = EXIT_STATUS)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find a program that reproduces the examples
+    Solve(commands::solve::Arguments),
+    /// Compile a task, and print its faults and its size
+    Check(commands::check::Arguments),
+    /// Run a program on the examples
+    Run(commands::run::Arguments),
+    /// Write a task in the input format of another solver
+    Export(commands::export::Arguments),
+    /// List the backends found, and their options
+    Backends(commands::backends::Arguments),
+    /// Print a completion script for a shell
+    Completions(commands::completions::Arguments),
+    /// Serve one backend over stdin and stdout
+    #[command(hide = true)]
+    Worker { memory_mb: u64 },
+}
+
+#[derive(Args)]
+pub struct Files {
+    /// The model, a Python file
+    pub model: PathBuf,
+    /// Its hyperparameters, as JSON or YAML
+    pub hypers: Option<PathBuf>,
+    /// The examples, as JSON, YAML or a snippet of Python
+    pub data: Option<PathBuf>,
+}
+
+impl Files {
+    pub fn input(&self) -> Input {
+        let mut input = Input::file(&self.model);
+        if let Some(hypers) = &self.hypers {
+            input = input.hypers_file(hypers);
+        }
+        if let Some(data) = &self.data {
+            input = input.data_file(data);
+        }
+        input
+    }
+
+    /// Compiles the task, for a command that does not search.
+    pub fn compile(&self, choice: &Choice) -> Result<Arc<Task>, Vec<Diagnostic>> {
+        let sources = self.input().read().map_err(|error| vec![error])?;
+        let settings = terpd_lang::Settings {
+            train_batch: choice.train_batch.clone(),
+            hypers: choice.set.iter().cloned().collect(),
+            ..terpd_lang::Settings::default()
+        };
+        match terpd_lang::compile(&sources, &settings) {
+            Ok(task) => Ok(Arc::new(task)),
+            Err(CompileError::Invalid(diagnostics)) => Err(diagnostics),
+            Err(_) => Err(vec![Diagnostic::error("compiling was stopped")]),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Choice {
+    /// Set a hyperparameter, over the task's files
+    #[arg(long, value_name = "HYPER=VALUE", value_parser = hyperparameter)]
+    pub set: Vec<(String, i64)>,
+    /// The batch to search on; the others are held out
+    #[arg(long, value_name = "NAME")]
+    pub train_batch: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Plugins {
+    /// Take the portfolio and the limits from this YAML file
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Look for plugins in this folder first
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub plugin_dir: Vec<PathBuf>,
+}
+
+impl Plugins {
+    /// An engine whose workers are copies of this binary.
+    pub fn engine(&self) -> Result<Engine, Diagnostic> {
+        let mut engine = Engine::new().workers(own_path()?).with_built_ins(BUILT_INS);
+        for folder in &self.plugin_dir {
+            engine = engine.plugin_dir(folder);
+        }
+        if let Some(path) = &self.config {
+            engine = engine.config(Config::read(path)?);
+        }
+        Ok(engine)
+    }
+}
+
+pub fn own_path() -> Result<PathBuf, Diagnostic> {
+    std::env::current_exe()
+        .map_err(|error| Diagnostic::error(format!("cannot find the terpd binary: {error}")))
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Race this backend rather than the portfolio; repeat for more
+    #[arg(long, value_name = "NAME")]
+    pub backend: Vec<String>,
+    /// Give up on a task after this long, compiling included; `inf` for never [default: 600]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// Keep this many cores busy [default: all]
+    #[arg(long, short, value_name = "N", value_parser = count)]
+    pub jobs: Option<NonZeroUsize>,
+    /// Start random choices here [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Set an option of a backend; `terpd backends` lists them
+    #[arg(long, value_name = "BACKEND.KEY=VALUE")]
+    pub option: Vec<BackendOption>,
+    /// Kill a worker that uses more memory than this; 0 for no limit [default: 8192]
+    #[arg(long, value_name = "MB")]
+    pub memory_mb: Option<u64>,
+    #[command(flatten)]
+    pub choice: Choice,
+    #[command(flatten)]
+    pub plugins: Plugins,
+}
+
+impl Search {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.backends.clone_from(&self.backend);
+        settings.timeout = self.timeout;
+        settings.jobs = self.jobs;
+        settings.seed = self.seed;
+        settings.options.clone_from(&self.option);
+        settings.memory_mb = self.memory_mb;
+        settings.hypers = self.choice.set.iter().cloned().collect();
+        settings.train_batch.clone_from(&self.choice.train_batch);
+        settings
+    }
+}
+
+fn hyperparameter(text: &str) -> Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or("expected HYPER=VALUE")?;
+    match value.trim().parse() {
+        Ok(value) => Ok((name.trim().into(), value)),
+        Err(_) => Err("the value must be an integer".into()),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, 0 or more"),
+    }
+}
+
+pub fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
+    let count = text.parse().ok().filter(|n: &NonZeroUsize| n.get() <= 1 << 16);
+    count.ok_or("expected a whole number from 1 to 65536")
+}

@@ -1,0 +1,50 @@
+//! One file for each command, with its own arguments.
+
+pub mod backends;
+pub mod check;
+pub mod completions;
+pub mod export;
+pub mod run;
+pub mod solve;
+
+use std::time::Duration;
+
+use terpd_engine::{Cancel, Diagnostic};
+
+use crate::exit::Exit;
+use crate::render::output;
+
+/// How long to wait, after the result is out, for killed workers to be gone.
+const LAST_WAIT: Duration = Duration::from_millis(100);
+
+/// A token that Ctrl-C, SIGTERM and SIGHUP cancel. A second signal ends the process at once.
+fn cancel_on_signal() -> Cancel {
+    let cancel = Cancel::new();
+    let token = cancel.clone();
+    // This fails only if no thread can be started, and then a signal has its default effect.
+    let _ = ctrlc::set_handler(move || {
+        if token.is_cancelled() {
+            std::process::exit(Exit::Interrupted as i32);
+        }
+        token.cancel();
+    });
+    cancel
+}
+
+fn refuse(diagnostics: &[Diagnostic]) -> Exit {
+    output::diagnostics(diagnostics);
+    Exit::BadInput
+}
+
+/// Refuses a task for a command whose JSON is not a solve's report.
+fn refuse_task(name: &str, diagnostics: &[Diagnostic], json: bool) -> Exit {
+    if json {
+        output::json(&serde_json::json!({
+            "format": 1,
+            "task": name,
+            "status": "error",
+            "diagnostics": diagnostics,
+        }));
+    }
+    refuse(diagnostics)
+}

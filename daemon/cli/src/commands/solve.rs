@@ -1,0 +1,53 @@
+//! `terpd solve`.
+
+use terpd_engine::Report;
+
+use super::{LAST_WAIT, cancel_on_signal};
+use crate::arguments::{Files, Search};
+use crate::exit::Exit;
+use crate::render::progress::Progress;
+use crate::render::{output, report};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    search: Search,
+    /// Report the peak memory of all processes
+    #[arg(long)]
+    measure_memory: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Exit {
+    let input = arguments.files.input();
+    let engine = match arguments.search.plugins.engine() {
+        Ok(engine) => engine,
+        Err(error) => return show(&Report::error(input.name(), error), arguments.json),
+    };
+    let mut settings = arguments.search.settings();
+    settings.measure_memory = arguments.measure_memory;
+    let mut progress = Progress::default();
+    let report = engine
+        .solve(input)
+        .settings(settings)
+        .cancel_with(&cancel_on_signal())
+        .on_event(move |event| progress.show(&event))
+        .run();
+    let exit = show(&report, arguments.json);
+    engine.wait_until_idle(LAST_WAIT);
+    exit
+}
+
+fn show(report: &Report, json: bool) -> Exit {
+    output::diagnostics(&report.diagnostics);
+    if json {
+        output::json(report);
+    } else {
+        output::result(&report::render(report));
+    }
+    Exit::from(report)
+}

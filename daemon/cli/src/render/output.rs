@@ -1,0 +1,52 @@
+//! Results go to stdout, and everything else to stderr.
+
+use std::io::{self, IsTerminal, Write};
+
+use terpd_engine::Diagnostic;
+
+use crate::exit::Exit;
+
+/// Writes to stdout, and says whether anybody still reads it.
+///
+/// A result that cannot be written for any other reason, such as a full disk, ends the process.
+pub fn try_result(text: &str) -> bool {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Ok(()) => true,
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => false,
+        Err(error) => {
+            diagnostics(&[Diagnostic::error(format!("cannot write the result: {error}"))]);
+            std::process::exit(Exit::BadInput as i32)
+        }
+    }
+}
+
+pub fn result(text: &str) {
+    try_result(text);
+}
+
+/// Writes one object on one line.
+pub fn json(value: &impl serde::Serialize) {
+    result(&json_line(value));
+}
+
+pub fn json_line(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("results are plain data") + "\n"
+}
+
+/// Writes a line to stderr.
+pub fn note(line: &str) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub fn diagnostics(diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        note(diagnostic.render(wants_color(&io::stderr())).trim_end());
+    }
+}
+
+pub fn wants_color(stream: &impl IsTerminal) -> bool {
+    let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    stream.is_terminal() && !refused && !dumb
+}

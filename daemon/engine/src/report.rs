@@ -1,0 +1,179 @@
+//! The result of a solve. It serialises as the JSON of `terpd solve --json`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize, Serializer};
+use terpd_lang::{Cells, Diagnostic, Task};
+
+/// The version of the JSON. It changes only if the meaning of a field does.
+pub(crate) const FORMAT: u32 = 1;
+
+/// What a solve found, why it stopped, and where the time went.
+#[derive(Clone, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    format: u32,
+    /// The task's name.
+    pub task: String,
+    /// The answer.
+    pub status: Status,
+    /// Why there is no answer, when the status is [`Status::Unknown`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<Stopped>,
+    /// The backend that found the program, or proved that there is none.
+    pub backend: Option<String>,
+    /// Whether the program is the previous one, which still fits, so that nothing was searched.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub reused: bool,
+    /// The hyperparameters of the training batch.
+    pub hypers: BTreeMap<String, i64>,
+    /// Every Param of the verified program, when solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub params: Option<Cells>,
+    /// The program's score on each batch, the training batch first.
+    #[serde(serialize_with = "by_name")]
+    pub batches: Vec<Score>,
+    /// Where the time went.
+    pub seconds: Seconds,
+    /// The sum of the peak resident memory of this process and of each worker, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_memory_mb: Option<f64>,
+    /// What became of each backend of the portfolio.
+    pub backends: Vec<BackendReport>,
+    /// Errors and warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The task, if it compiled.
+    #[serde(skip)]
+    pub compiled: Option<Arc<Task>>,
+}
+
+impl Report {
+    pub(crate) fn new(task: String) -> Self {
+        Self {
+            format: FORMAT,
+            task,
+            status: Status::Unknown,
+            stopped: None,
+            backend: None,
+            reused: false,
+            hypers: BTreeMap::new(),
+            params: None,
+            batches: Vec::new(),
+            seconds: Seconds::default(),
+            peak_memory_mb: None,
+            backends: Vec::new(),
+            diagnostics: Vec::new(),
+            compiled: None,
+        }
+    }
+
+    /// The report of a task that could not be tried.
+    pub fn error(task: impl Into<String>, diagnostic: Diagnostic) -> Self {
+        let mut report = Self::new(task.into());
+        report.fail([diagnostic]);
+        report
+    }
+
+    pub(crate) fn fail(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        self.status = Status::Error;
+        self.stopped = None;
+        self.diagnostics.extend(diagnostics);
+    }
+}
+
+/// The answer to a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    /// A program passed the verifier on every training example.
+    Solved,
+    /// A complete backend proved that no program exists.
+    Unsatisfiable,
+    /// Undecided.
+    Unknown,
+    /// The input is at fault; see the diagnostics.
+    Error,
+}
+
+/// Why a search ended undecided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stopped {
+    /// The time limit passed.
+    Timeout,
+    /// It was cancelled.
+    Interrupted,
+    /// No backend was left.
+    Exhausted,
+}
+
+/// How many examples of a batch a program passes.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// The batch.
+    #[serde(skip)]
+    pub name: String,
+    /// The examples that it reproduces.
+    pub passed: usize,
+    /// All the examples of the batch.
+    pub total: usize,
+}
+
+fn by_name<S: Serializer>(scores: &[Score], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(scores.iter().map(|score| (&score.name, score)))
+}
+
+/// Wall time. In a watch, the time that a task waited for its turn is left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading and compiling.
+    pub compile: f64,
+    /// Racing.
+    pub search: f64,
+    /// Verifying candidates and scoring the held-out batches.
+    pub verify: f64,
+    /// From start to report.
+    pub total: f64,
+}
+
+/// What became of one backend.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BackendReport {
+    /// Its label in the portfolio, which is its name unless it appears twice.
+    pub name: String,
+    /// How it ended.
+    pub outcome: BackendOutcome,
+    /// The cause, where there is more to say. It may quote a plugin, so escape it for a terminal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub detail: Option<String>,
+    /// How long it held cores.
+    pub seconds: f64,
+}
+
+/// How a backend's part in a race ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum BackendOutcome {
+    /// It found the program.
+    Solved,
+    /// It proved that there is none.
+    Unsatisfiable,
+    /// It had nothing left to try, or its budget ran out.
+    GaveUp,
+    /// The race ended while it searched.
+    Cancelled,
+    /// It offered wrong programs, or a proof that it cannot give.
+    Rejected,
+    /// It failed, died or passed the memory limit.
+    Crashed,
+    /// It cannot run here.
+    Unavailable,
+    /// The race ended before its turn.
+    NotStarted,
+}

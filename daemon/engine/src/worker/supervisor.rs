@@ -1,0 +1,135 @@
+//! The part of a worker that runs no plugin code, and so can be relied on to clean up after it.
+
+use std::io;
+use std::os::fd::AsFd;
+
+use nix::errno::Errno;
+use nix::libc;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::prctl;
+use nix::sys::signal::{SigSet, Signal, kill};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
+use nix::unistd::{ForkResult, Pid, fork};
+use terpd_plugin_api::Backend;
+
+use super::protocol::{OUT_OF_MEMORY, SIGNALLED};
+use super::{serve, tree};
+
+const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u8 = 20;
+
+/// Makes this process a worker, with `memory_mb` as its limit (0 for none). It never returns.
+///
+/// # Safety
+///
+/// The process must have no other thread, because this forks.
+#[doc(hidden)]
+pub unsafe fn run_worker(built_ins: &[&dyn Backend], memory_mb: u64) -> ! {
+    // SAFETY: the caller's promise.
+    let status = unsafe { split(built_ins, memory_mb) }.unwrap_or_else(|error| {
+        eprintln!("the worker failed: {error}");
+        1
+    });
+    // SAFETY: always allowed. A plugin's exit handlers could hang, so they must not run.
+    unsafe { libc::_exit(status) }
+}
+
+/// Returns twice, each time with the exit status of one of the two processes.
+unsafe fn split(built_ins: &[&dyn Backend], memory_mb: u64) -> io::Result<i32> {
+    // Orphans come to this process rather than to init, so none escapes by leaving the group.
+    prctl::set_child_subreaper(true)?;
+    // If the engine dies while this process is paused, it must wake up to see stdin close.
+    prctl::set_pdeathsig(Signal::SIGCONT)?;
+    let signals = SigSet::from_iter([
+        Signal::SIGCHLD,
+        Signal::SIGHUP,
+        Signal::SIGINT,
+        Signal::SIGTERM,
+    ]);
+    signals.thread_block()?;
+    // A backend that is killed cannot remove its temporary files.
+    let scratch = tempfile::TempDir::with_prefix("terpd-worker-").ok();
+
+    // SAFETY: there is no other thread.
+    match unsafe { fork() }? {
+        ForkResult::Child => {
+            if let Some(scratch) = scratch {
+                // SAFETY: there is no other thread.
+                unsafe { std::env::set_var("TMPDIR", scratch.keep()) };
+            }
+            prctl::set_pdeathsig(Signal::SIGKILL)?;
+            signals.thread_unblock()?;
+            serve::serve(built_ins).map(|()| 0)
+        }
+        ForkResult::Parent { child } => {
+            let status = supervise(child, &signals, memory_mb.saturating_mul(1 << 20));
+            end_descendants();
+            status
+        }
+    }
+}
+
+fn supervise(child: Pid, signals: &SigSet, memory_limit: u64) -> io::Result<i32> {
+    let signals = SignalFd::with_flags(signals, SfdFlags::SFD_NONBLOCK)?;
+    let stdin = io::stdin();
+    // The child reads stdin. Only its closing is of interest here.
+    let closed = PollFlags::from_bits_retain(libc::POLLRDHUP);
+    let timeout = match memory_limit {
+        0 => PollTimeout::NONE,
+        _ => MILLISECONDS_BETWEEN_MEMORY_CHECKS.into(),
+    };
+    let status = loop {
+        let mut ready = [
+            PollFd::new(stdin.as_fd(), closed),
+            PollFd::new(signals.as_fd(), PollFlags::POLLIN),
+        ];
+        match poll(&mut ready, timeout) {
+            Ok(_) | Err(Errno::EINTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        if ready[0].any() != Some(false) {
+            break 0;
+        }
+        let signal = signals.read_signal()?.map(|info| info.ssi_signo as i32);
+        if let Some(signal) = signal.filter(|&signal| signal != libc::SIGCHLD) {
+            break SIGNALLED + signal;
+        }
+        if let Some(status) = reap(child) {
+            return Ok(status);
+        }
+        let below = tree::descendants(Pid::this());
+        if memory_limit > 0 && below.into_iter().map(tree::memory).sum::<u64>() > memory_limit {
+            break OUT_OF_MEMORY;
+        }
+    };
+    // The backend goes first, so that it cannot draw conclusions from the death of its own solver.
+    kill(child, Signal::SIGKILL)?;
+    let _ = waitpid(child, None);
+    Ok(status)
+}
+
+/// Collects the processes that have ended, and gives the exit status if `child` is among them.
+fn reap(child: Pid) -> Option<i32> {
+    loop {
+        match waitpid(None, Some(WaitPidFlag::WNOHANG)) {
+            Ok(WaitStatus::Exited(id, status)) if id == child => return Some(status),
+            Ok(WaitStatus::Signaled(id, signal, _)) if id == child => {
+                return Some(SIGNALLED + signal as i32);
+            }
+            Ok(WaitStatus::StillAlive) => return None,
+            Err(_) => return Some(1),
+            Ok(_) => {}
+        }
+    }
+}
+
+fn end_descendants() {
+    while waitpid(None, Some(WaitPidFlag::WNOHANG)) != Err(Errno::ECHILD) {
+        let left = tree::descendants(Pid::this());
+        let killed = left.iter().filter(|&&id| kill(id, Signal::SIGKILL).is_ok());
+        if killed.count() == 0 {
+            return;
+        }
+        let _ = waitpid(None, None);
+    }
+}
