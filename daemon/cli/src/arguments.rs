@@ -1,5 +1,6 @@
 //! The commands, and the arguments that several of them share.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -26,6 +27,8 @@ pub struct Arguments {
 pub enum Command {
     /// Find a program that reproduces the examples
     Solve(commands::solve::Arguments),
+    /// Solve the tasks in a folder, and again whenever their files change
+    Watch(commands::watch::Arguments),
     /// Compile a task, and print its faults and its size
     Check(commands::check::Arguments),
     /// Run a program on the examples
@@ -34,6 +37,8 @@ pub enum Command {
     Export(commands::export::Arguments),
     /// List the backends found, and their options
     Backends(commands::backends::Arguments),
+    /// Time whole runs of `solve` on the tasks in a folder
+    Bench(commands::bench::Arguments),
     /// Print a completion script for a shell
     Completions(commands::completions::Arguments),
     /// Serve one backend over stdin and stdout
@@ -157,6 +162,33 @@ impl Search {
         settings.train_batch.clone_from(&self.choice.train_batch);
         settings
     }
+
+    /// The same choices as arguments of another `terpd`, apart from the backends, seed and config.
+    pub fn to_arguments(&self) -> Vec<OsString> {
+        let mut words = Vec::new();
+        words.extend(
+            self.timeout
+                .map(|time| format!("--timeout={}", time.as_secs_f64())),
+        );
+        words.extend(self.jobs.map(|jobs| format!("--jobs={jobs}")));
+        words.extend(self.memory_mb.map(|limit| format!("--memory-mb={limit}")));
+        words.extend(self.option.iter().map(|one| format!("--option={one}")));
+        let Choice { set, train_batch } = &self.choice;
+        words.extend(
+            set.iter()
+                .map(|(name, value)| format!("--set={name}={value}")),
+        );
+        words.extend(
+            train_batch
+                .iter()
+                .map(|name| format!("--train-batch={name}")),
+        );
+        let mut words: Vec<OsString> = words.into_iter().map(OsString::from).collect();
+        for folder in &self.plugins.plugin_dir {
+            words.extend(["--plugin-dir".into(), folder.into()]);
+        }
+        words
+    }
 }
 
 fn hyperparameter(text: &str) -> Result<(String, i64), String> {
@@ -177,6 +209,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
-    let count = text.parse().ok().filter(|n: &NonZeroUsize| n.get() <= 1 << 16);
+    let count = text
+        .parse()
+        .ok()
+        .filter(|n: &NonZeroUsize| n.get() <= 1 << 16);
     count.ok_or("expected a whole number from 1 to 65536")
 }

@@ -72,7 +72,11 @@ impl Connection {
             (Location::Registered(backend), _) => open_here(Arc::clone(backend))?,
             (Location::Library(library), None) => {
                 let loaded = abi::load(&library.path);
-                open_here(loaded.map_err(|e| Fault::Unavailable(e.to_string()))?.into())?
+                open_here(
+                    loaded
+                        .map_err(|e| Fault::Unavailable(e.to_string()))?
+                        .into(),
+                )?
             }
             (Location::Library(library), Some(launch)) => {
                 open_in_worker(&Order::OpenLibrary(library.path.clone()), launch, leash)?

@@ -11,7 +11,7 @@ use crate::pace::Leash;
 use crate::{Cancel, lock};
 
 /// Backends on threads recurse as deeply as they would on a worker's main thread.
-const STACK_BYTES: usize = 8 << 20;
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// The threads that talk to backends. Each outlives the worker that it started.
 #[derive(Default)]
@@ -38,7 +38,9 @@ impl Threads {
     /// Whether all of them ended within `limit`.
     pub fn wait(&self, limit: Duration) -> bool {
         let busy = |count: &mut usize| *count > 0;
-        let waited = self.ended.wait_timeout_while(lock(&self.count), limit, busy);
+        let waited = self
+            .ended
+            .wait_timeout_while(lock(&self.count), limit, busy);
         waited.is_ok_and(|(count, _)| *count == 0)
     }
 }

@@ -29,6 +29,8 @@ mod cancel;
 mod catalog;
 mod config;
 mod connection;
+#[doc(hidden)]
+pub mod discovery;
 mod engine;
 mod errand;
 mod event;
@@ -40,6 +42,7 @@ mod report;
 mod session;
 mod settings;
 mod solve;
+mod watch;
 mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -55,6 +58,7 @@ pub use settings::{BackendOption, Settings};
 pub use solve::Solve;
 pub use terpd_lang::{Cells, Diagnostic, Grid, Severity};
 pub use terpd_plugin_api as plugin_api;
+pub use watch::{Watch, WatchEvent};
 pub use worker::run_worker;
 
 /// Locks a mutex whose data stays sound even if a backend panicked while it was held.

@@ -8,7 +8,9 @@ use terpd_plugin_api::Program;
 
 use crate::race::{Question, Race, Verdict};
 use crate::session::{Session, Subscriber, rounded};
-use crate::{BackendOutcome, Cancel, Engine, Event, Input, Report, Score, Settings, Status, Stopped};
+use crate::{
+    BackendOutcome, Cancel, Engine, Event, Input, Report, Score, Settings, Status, Stopped,
+};
 
 /// A solve that has not begun. [`Engine::solve`] makes one.
 #[must_use = "nothing happens until `run`"]
@@ -178,7 +180,10 @@ fn conclude(verdict: Verdict, report: &mut Report) -> Option<Program> {
         Verdict::Undecided(stopped) => report.stopped = Some(stopped),
     }
     let backends = report.backends.clone();
-    if backends.iter().all(|one| one.outcome == BackendOutcome::Unavailable) {
+    if backends
+        .iter()
+        .all(|one| one.outcome == BackendOutcome::Unavailable)
+    {
         report.fail(backends.into_iter().map(|one| {
             let cause = one.detail.unwrap_or_default();
             Diagnostic::error(format!("backend `{}` is unavailable: {cause}", one.name))

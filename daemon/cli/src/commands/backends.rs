@@ -34,7 +34,12 @@ pub fn run(arguments: &Arguments) -> Exit {
 fn render(backend: &BackendInfo) -> String {
     let heading = format!("{} {}", backend.name, backend.version);
     let mut lines = vec![format!("{}  ({})", heading.trim_end(), backend.source)];
-    lines.extend(backend.reason.iter().map(|why| format!("  unavailable: {why}")));
+    lines.extend(
+        backend
+            .reason
+            .iter()
+            .map(|why| format!("  unavailable: {why}")),
+    );
     if !backend.summary.is_empty() {
         lines.push(format!("  {}", backend.summary));
     }
@@ -52,5 +57,8 @@ fn render(backend: &BackendInfo) -> String {
         }
         lines.extend([line, format!("      {}", option.help)]);
     }
-    lines.iter().map(|line| printable(line).into_owned() + "\n").collect()
+    lines
+        .iter()
+        .map(|line| printable(line).into_owned() + "\n")
+        .collect()
 }

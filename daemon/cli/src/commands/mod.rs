@@ -1,11 +1,13 @@
 //! One file for each command, with its own arguments.
 
 pub mod backends;
+pub mod bench;
 pub mod check;
 pub mod completions;
 pub mod export;
 pub mod run;
 pub mod solve;
+pub mod watch;
 
 use std::time::Duration;
 
@@ -19,6 +21,10 @@ const LAST_WAIT: Duration = Duration::from_millis(100);
 
 /// A token that Ctrl-C, SIGTERM and SIGHUP cancel. A second signal ends the process at once.
 fn cancel_on_signal() -> Cancel {
+    cancel_on_signal_and(|| {})
+}
+
+fn cancel_on_signal_and(also: impl Fn() + Send + 'static) -> Cancel {
     let cancel = Cancel::new();
     let token = cancel.clone();
     // This fails only if no thread can be started, and then a signal has its default effect.
@@ -27,6 +33,7 @@ fn cancel_on_signal() -> Cancel {
             std::process::exit(Exit::Interrupted as i32);
         }
         token.cancel();
+        also();
     });
     cancel
 }

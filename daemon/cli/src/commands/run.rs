@@ -74,7 +74,11 @@ pub fn run(arguments: &Arguments) -> Exit {
             "diagnostics": task.warnings(),
         }));
     } else {
-        output::result(&format!("{}: {status}\n{}", printable(&name), render(&tallies)));
+        output::result(&format!(
+            "{}: {status}\n{}",
+            printable(&name),
+            render(&tallies)
+        ));
     }
     if passed { Exit::Success } else { Exit::Failure }
 }

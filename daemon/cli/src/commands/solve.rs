@@ -17,13 +17,19 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     search: Search,
+    /// The task's name, in the result and under the config's `tasks` [default: from DATA]
+    #[arg(long)]
+    name: Option<String>,
     /// Report the peak memory of all processes
     #[arg(long)]
     measure_memory: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Exit {
-    let input = arguments.files.input();
+    let mut input = arguments.files.input();
+    if let Some(name) = &arguments.name {
+        input = input.named(name);
+    }
     let engine = match arguments.search.plugins.engine() {
         Ok(engine) => engine,
         Err(error) => return show(&Report::error(input.name(), error), arguments.json),

@@ -4,6 +4,7 @@ pub mod output;
 pub mod program;
 pub mod progress;
 pub mod report;
+pub mod watch;
 
 /// `1 cell`, `2 cells`.
 pub fn counted(count: impl ToString, noun: &str) -> String {

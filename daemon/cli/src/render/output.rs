@@ -11,11 +11,16 @@ use crate::exit::Exit;
 /// A result that cannot be written for any other reason, such as a full disk, ends the process.
 pub fn try_result(text: &str) -> bool {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
         Ok(()) => true,
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => false,
         Err(error) => {
-            diagnostics(&[Diagnostic::error(format!("cannot write the result: {error}"))]);
+            diagnostics(&[Diagnostic::error(format!(
+                "cannot write the result: {error}"
+            ))]);
             std::process::exit(Exit::BadInput as i32)
         }
     }

@@ -16,7 +16,12 @@ pub fn render(report: &Report) -> String {
         text += &line(&format!("passes: {}", Vec::from_iter(scores).join(", ")));
     }
     if report.status != Status::Error {
-        text.extend(report.backends.iter().filter_map(|one| backend(one, report)));
+        text.extend(
+            report
+                .backends
+                .iter()
+                .filter_map(|one| backend(one, report)),
+        );
     }
     if let Some(megabytes) = report.peak_memory_mb {
         text += &line(&format!("peak memory: {megabytes} MB"));

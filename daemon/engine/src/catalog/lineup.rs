@@ -107,7 +107,12 @@ impl Catalog<'_> {
     }
 
     /// Opens the libraries that are named otherwise, to find the one with this backend.
-    fn search(&self, name: &str, plan: &Plan, origin: &Origin) -> Result<Vec<Location>, Diagnostic> {
+    fn search(
+        &self,
+        name: &str,
+        plan: &Plan,
+        origin: &Origin,
+    ) -> Result<Vec<Location>, Diagnostic> {
         let is_taken = |hint: &str| plan.members.iter().any(|one| one.entry.name == hint);
         let others = self.locations.iter().filter(|(hint, _)| !is_taken(hint));
         let others: Vec<&Location> = others.map(|(_, location)| location).collect();

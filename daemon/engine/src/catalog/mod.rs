@@ -15,7 +15,7 @@ use std::{env, fs};
 use terpd_lang::Diagnostic;
 use terpd_plugin_api::{Backend, Description};
 
-pub(crate) use lineup::{Entrant, Lineup};
+pub(crate) use lineup::Entrant;
 pub use listing::BackendInfo;
 
 use crate::connection::{self, Connection, Fault};
@@ -119,7 +119,7 @@ impl<'a> Catalog<'a> {
         let registered = engine.registered.iter().cloned();
         let mut locations: Vec<Location> = registered.map(Location::Registered).collect();
         for (folder, beside_binary) in engine.search_path() {
-            for path in libraries(&folder) {
+            for path in libraries(&folder, beside_binary) {
                 let name = hint(&path);
                 let mut twins = built_ins.iter().filter(|_| beside_binary);
                 let twin = twins.find(|one| one.name == name).cloned();
@@ -172,11 +172,13 @@ impl<'a> Catalog<'a> {
     fn built_ins(&self) -> Result<&'a [Description], Diagnostic> {
         let known = &self.engine.built_ins;
         if let (None, Some(launch)) = (known.get(), self.local_launch()) {
-            let errand = Errand::start(&self.engine.threads, move |leash| {
-                match connection::greet(&Order::ListBuiltIns, &launch, leash)? {
-                    (_, Notice::BuiltIns(descriptions)) => Ok(descriptions),
-                    _ => Err(Fault::wrong_reply()),
-                }
+            let errand = Errand::start(&self.engine.threads, move |leash| match connection::greet(
+                &Order::ListBuiltIns,
+                &launch,
+                leash,
+            )? {
+                (_, Notice::BuiltIns(descriptions)) => Ok(descriptions),
+                _ => Err(Fault::wrong_reply()),
             });
             let answer = errand.wait(Some(self.patience()), &self.cancel);
             let unusable = |fault: Fault| {
@@ -215,11 +217,12 @@ impl Engine {
     }
 }
 
-/// The libraries in a folder, by name.
-pub(crate) fn libraries(folder: &Path) -> Vec<PathBuf> {
+/// The libraries in a folder, by name. The binary's folder may hold those of other programs.
+pub(crate) fn libraries(folder: &Path, beside_binary: bool) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
-    paths.retain(|path| is_library(path));
+    let is_ours = |path: &Path| path.ends_with(format!("libterpd_{}_plugin.so", hint(path)));
+    paths.retain(|path| is_library(path) && (!beside_binary || is_ours(path)));
     paths.sort();
     paths
 }

@@ -24,8 +24,7 @@ impl Place<'_> {
         if holds {
             return Ok(());
         }
-        let path: Vec<&str> = self.path.iter().map(String::as_str).collect();
-        Err(self.source.error_at(&path, message))
+        Err(self.source.error_at(&self.path, message))
     }
 
     fn seconds(&self, key: &str, value: Option<f64>) -> Result<(), Diagnostic> {

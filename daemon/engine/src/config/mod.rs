@@ -4,6 +4,7 @@ mod checks;
 mod file;
 mod plan;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -53,6 +54,10 @@ impl Config {
 
     pub(crate) fn plugin_dirs(&self) -> impl Iterator<Item = PathBuf> {
         self.file.plugin_dirs.iter().map(|path| self.resolve(path))
+    }
+
+    pub(crate) fn tasks(&self) -> &BTreeMap<String, TaskConfig> {
+        &self.file.tasks
     }
 
     /// The limit for a worker that is not searching.

@@ -59,9 +59,8 @@ impl PartialEq for Origin {
 
 impl Origin {
     pub fn error(&self, message: String) -> Diagnostic {
-        let path: Vec<&str> = self.path.iter().map(String::as_str).collect();
         match &self.source {
-            Some(source) => source.error_at(&path, message),
+            Some(source) => source.error_at(&self.path, message),
             None => Diagnostic::error(message),
         }
     }

@@ -57,7 +57,11 @@ impl<'a> Race<'a> {
         Self {
             session,
             schedule: Schedule::new(session.plan.strategy, entries),
-            standings: session.entrants.iter().map(|_| Standing::default()).collect(),
+            standings: session
+                .entrants
+                .iter()
+                .map(|_| Standing::default())
+                .collect(),
             sender,
             messages,
             question: None,
@@ -313,5 +317,7 @@ fn malformation(problem: &Problem, program: &Program) -> Option<String> {
     let mut cells = program.0.iter().zip(&problem.params);
     let (value, cell) = cells.find(|(value, cell)| **value >= cell.size)?;
     let size = cell.size;
-    Some(format!("{cell} is {value}, outside its domain of {size} values"))
+    Some(format!(
+        "{cell} is {value}, outside its domain of {size} values"
+    ))
 }

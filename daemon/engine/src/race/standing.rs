@@ -97,14 +97,20 @@ impl Standing {
         match self.rejections {
             0 => {}
             1 => parts.push(format!("it offered a wrong program: {last}")),
-            count => parts.push(format!("it offered {count} wrong programs, the last: {last}")),
+            count => parts.push(format!(
+                "it offered {count} wrong programs, the last: {last}"
+            )),
         }
         let lost = matches!(outcome, BackendOutcome::Cancelled | BackendOutcome::GaveUp);
         if lost && self.rejections > 0 {
             outcome = BackendOutcome::Rejected;
         }
         parts.extend(self.notes.iter().cloned());
-        parts.extend(self.printed.iter().map(|text| format!("it printed: {text}")));
+        parts.extend(
+            self.printed
+                .iter()
+                .map(|text| format!("it printed: {text}")),
+        );
         BackendReport {
             name: name.into(),
             outcome,

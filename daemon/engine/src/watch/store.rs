@@ -1,0 +1,117 @@
+//! The last result of each task, in `DIR/.terpd`, and the lock that keeps a second daemon out.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use terpd_lang::Diagnostic;
+
+use crate::report::FORMAT;
+use crate::solve::Previous;
+use crate::{Report, Status};
+
+pub(super) struct Store {
+    root: PathBuf,
+    folder: PathBuf,
+    /// The lock is on the root itself, so that deleting `.terpd` does not lift it. The system
+    /// lifts it when the process ends, however it ends.
+    locked: Option<File>,
+}
+
+/// A result, with the last program if the result itself has none.
+#[derive(Serialize)]
+struct Written<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    previous: Option<&'a Previous>,
+}
+
+#[derive(Deserialize)]
+struct Read {
+    format: u32,
+    backend: Option<String>,
+    params: Option<terpd_lang::Cells>,
+    previous: Option<Previous>,
+}
+
+impl Store {
+    pub fn new(root: &Path) -> Self {
+        Self {
+            root: root.into(),
+            folder: root.join(".terpd"),
+            locked: None,
+        }
+    }
+
+    /// Locks the root, and says whether it is another folder than the one locked before.
+    pub fn hold(&mut self) -> Result<bool, Diagnostic> {
+        let identity = |file: &File| file.metadata().ok().map(|one| (one.dev(), one.ino()));
+        let Some(root) = File::open(&self.root).ok().filter(|_| self.root.is_dir()) else {
+            self.locked = None;
+            return Ok(false);
+        };
+        if self.locked.as_ref().and_then(identity) == identity(&root) {
+            return Ok(false);
+        }
+        // On a file system without locks, the watch goes on without one.
+        if let Err(TryLockError::WouldBlock) = root.try_lock() {
+            let root = self.root.display();
+            let error = Diagnostic::error(format!("another terpd is already watching {root}"));
+            return Err(error.with_help("stop that one, or read its results in .terpd there"));
+        }
+        self.locked = Some(root);
+        Ok(true)
+    }
+
+    /// The last program and winner of a task. They are only hints, so any fault is ignored.
+    pub fn previous(&self, task: &str) -> Option<Previous> {
+        let read: Read = serde_json::from_slice(&fs::read(self.path(task)).ok()?).ok()?;
+        let own = Previous {
+            backend: read.backend,
+            params: read.params,
+        };
+        (read.format == FORMAT).then(|| read.previous.unwrap_or(own))
+    }
+
+    /// Replaces a task's result in one step, so that a reader or a crash never sees half of it.
+    pub fn write(&self, report: &Report, previous: Option<&Previous>) -> Result<(), Diagnostic> {
+        let previous = previous.filter(|_| report.status != Status::Solved);
+        let path = self.path(&report.task);
+        let written = self.replace(&path, &Written { report, previous });
+        written.map_err(|error| {
+            Diagnostic::warning(format!("cannot store {}: {error}", path.display()))
+        })
+    }
+
+    fn replace(&self, path: &Path, written: &Written) -> io::Result<()> {
+        // Not `create_dir_all`, which would bring back a root that was just removed.
+        match fs::create_dir(&self.folder) {
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(error),
+            _ => fs::create_dir_all(path.parent().unwrap_or(&self.folder))?,
+        }
+        let mut bytes = serde_json::to_vec(written)?;
+        bytes.push(b'\n');
+        let pending = self.folder.join(".pending");
+        // What a crash left there may be anything, even a link.
+        let _ = fs::remove_file(&pending);
+        fs::write(&pending, bytes)?;
+        fs::rename(&pending, path)
+    }
+
+    pub fn remove(&self, task: &str) {
+        let path = self.path(task);
+        let _ = fs::remove_file(&path);
+        for folder in path.ancestors().skip(1) {
+            if folder == self.folder || fs::remove_dir(folder).is_err() {
+                break;
+            }
+        }
+    }
+
+    fn path(&self, task: &str) -> PathBuf {
+        self.folder.join(format!("{task}.json"))
+    }
+}

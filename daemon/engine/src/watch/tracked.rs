@@ -1,0 +1,160 @@
+//! One task of a watch, and the search for its present files.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread::{self, Scope};
+
+use crossbeam::channel::Sender;
+use terpd_lang::Diagnostic;
+
+use super::contents::{Contents, Stamp};
+use super::setup::Setup;
+use super::turns::{Claim, Recency};
+use crate::config::Plan;
+use crate::discovery::TaskFiles;
+use crate::errand::STACK_BYTES;
+use crate::solve::Previous;
+use crate::{Cancel, Event, Input, Report, Status};
+
+/// From a search to the watch.
+pub(super) struct Message {
+    pub task: String,
+    /// The scan that the search stems from. A later one makes it stale.
+    pub scan: u64,
+    pub news: News,
+}
+
+pub(super) enum News {
+    Event(Event),
+    Finished(Box<Report>),
+}
+
+pub(super) enum Phase {
+    Waiting,
+    Running(Search),
+    /// Not yet known to be for the present files.
+    Finished(Box<Report>),
+    /// Its files changed during the search, and the next scan will start it again.
+    Outdated,
+    Published(Status),
+}
+
+/// Dropping it cancels the search.
+pub(super) struct Search {
+    pub cancel: Cancel,
+    /// Compiling cannot be suspended.
+    pub has_compiled: bool,
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+pub(super) struct Tracked {
+    pub files: TaskFiles,
+    pub contents: Contents,
+    pub plan: Plan,
+    pub scan: u64,
+    pub claim: Claim,
+    pub phase: Phase,
+    pub previous: Option<Previous>,
+}
+
+impl Tracked {
+    /// A task that waits for its turn. `old` is how it was before its files changed.
+    pub fn new(
+        files: TaskFiles,
+        contents: Contents,
+        plan: Plan,
+        scan: u64,
+        old: Option<Self>,
+    ) -> Self {
+        let own = files.hypers.iter().chain(&files.data);
+        let recency = Recency {
+            scan,
+            own_files: !old
+                .as_ref()
+                .is_some_and(|old| old.contents.has_same_examples(&contents)),
+            last_written: own.filter_map(|path| Some(Stamp::of(path)?.changed)).max(),
+        };
+        Self {
+            files,
+            contents,
+            plan,
+            scan,
+            claim: Claim::new(recency),
+            phase: Phase::Waiting,
+            previous: old.and_then(|old| old.previous),
+        }
+    }
+
+    pub fn wants_cores(&self) -> bool {
+        matches!(self.phase, Phase::Waiting | Phase::Running(_))
+    }
+
+    /// Whether another plugin could change its result.
+    pub fn is_open(&self) -> bool {
+        !matches!(self.phase, Phase::Published(Status::Solved))
+    }
+
+    pub fn suspend(&self, suspended: bool) {
+        if let Phase::Running(search) = &self.phase {
+            search.cancel.set_suspended(suspended);
+        }
+    }
+
+    pub fn start<'scope>(
+        &mut self,
+        name: &str,
+        setup: &Setup,
+        watch: &Sender<Message>,
+        scope: &'scope Scope<'scope, '_>,
+    ) {
+        let fail = |error| Phase::Finished(Box::new(Report::error(name, error)));
+        let input = match self.contents.0.clone() {
+            Ok(sources) => Input::from(sources).named(name),
+            Err(error) => return self.phase = fail(error),
+        };
+        let (engine, settings) = (setup.engine.clone(), setup.settings.clone());
+        let (watch, task, scan) = (watch.clone(), name.to_owned(), self.scan);
+        let (cancel, previous) = (Cancel::new(), self.previous.clone());
+        let token = cancel.clone();
+        let search = move || {
+            let tell = |news| {
+                let task = task.clone();
+                let _ = watch.send(Message { task, scan, news });
+            };
+            let solve = engine.solve(input).settings(settings).after(previous);
+            let solve = solve.cancel_with(&token);
+            let solve = solve.on_event(|event| tell(News::Event(event)));
+            // A bug that one task meets must not end the watch.
+            let report = catch_unwind(AssertUnwindSafe(|| solve.run())).unwrap_or_else(|_| {
+                Report::error(
+                    &task,
+                    Diagnostic::error("internal error: the solve panicked"),
+                )
+            });
+            tell(News::Finished(Box::new(report)));
+        };
+        let builder = thread::Builder::new().stack_size(STACK_BYTES);
+        self.phase = match builder.spawn_scoped(scope, search) {
+            Ok(_) => Phase::Running(Search {
+                cancel,
+                has_compiled: false,
+            }),
+            Err(error) => fail(Diagnostic::error(format!("cannot start a thread: {error}"))),
+        };
+    }
+
+    /// Keeps the program and the winner of a result, even a stale one, for the next search.
+    pub fn remember(&mut self, report: &Report) {
+        if report.backend.is_some() || report.params.is_some() {
+            let older = self.previous.take().and_then(|previous| previous.params);
+            self.previous = Some(Previous {
+                backend: report.backend.clone(),
+                params: report.params.clone().or(older),
+            });
+        }
+    }
+}
