@@ -10,12 +10,14 @@ portfolio:
   # The fastest way to find a program, so it starts with every core.
   - name: anneal
     share: 10
+    optional: true
 
   # It proves that no program exists, and finds those that annealing is blind to. Most of its wins
   # come early, so its share then shrinks.
   - name: sat
     after: 0.05
     share: 10
+    optional: true
     later: [{after: 0.75, share: 4}]
     seeds: 1
 

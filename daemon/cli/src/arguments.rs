@@ -69,14 +69,9 @@ impl Files {
     }
 
     /// Compiles the task, for a command that does not search.
-    pub fn compile(&self, choice: &Choice) -> Result<Arc<Task>, Vec<Diagnostic>> {
+    pub fn compile(&self, settings: &terpd_lang::Settings) -> Result<Arc<Task>, Vec<Diagnostic>> {
         let sources = self.input().read().map_err(|error| vec![error])?;
-        let settings = terpd_lang::Settings {
-            train_batch: choice.train_batch.clone(),
-            hypers: choice.set.iter().cloned().collect(),
-            ..terpd_lang::Settings::default()
-        };
-        match terpd_lang::compile(&sources, &settings) {
+        match terpd_lang::compile(&sources, settings) {
             Ok(task) => Ok(Arc::new(task)),
             Err(CompileError::Invalid(diagnostics)) => Err(diagnostics),
             Err(_) => Err(vec![Diagnostic::error("compiling was stopped")]),
@@ -92,6 +87,16 @@ pub struct Choice {
     /// The batch to search on; the others are held out
     #[arg(long, value_name = "NAME")]
     pub train_batch: Option<String>,
+}
+
+impl Choice {
+    pub fn settings(&self) -> terpd_lang::Settings {
+        terpd_lang::Settings {
+            train_batch: self.train_batch.clone(),
+            hypers: self.set.iter().cloned().collect(),
+            ..terpd_lang::Settings::default()
+        }
+    }
 }
 
 #[derive(Args)]

@@ -55,6 +55,7 @@ impl<'a> Session<'a> {
             hypers: self.plan.hypers.clone(),
             deadline: self.deadline(),
             stop: self.cancel.flag(),
+            ..terpd_lang::Settings::default()
         };
         terpd_lang::compile(sources, &settings)
     }

@@ -19,7 +19,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Exit {
     let name = arguments.files.input().name();
-    let task = match arguments.files.compile(&arguments.choice) {
+    let mut settings = arguments.choice.settings();
+    settings.check_only = true;
+    let task = match arguments.files.compile(&settings) {
         Ok(task) => task,
         Err(diagnostics) => return super::refuse_task(&name, &diagnostics, arguments.json),
     };

@@ -28,7 +28,7 @@ pub fn run(arguments: &Arguments) -> Exit {
         Ok(engine) => engine,
         Err(error) => return refuse(&[error]),
     };
-    let task = match arguments.files.compile(&arguments.choice) {
+    let task = match arguments.files.compile(&arguments.choice.settings()) {
         Ok(task) => task,
         Err(diagnostics) => return refuse(&diagnostics),
     };

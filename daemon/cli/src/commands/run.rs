@@ -50,7 +50,7 @@ struct Failed {
 pub fn run(arguments: &Arguments) -> Exit {
     let name = arguments.files.input().name();
     let refuse = |errors: &[Diagnostic]| super::refuse_task(&name, errors, arguments.json);
-    let task = match arguments.files.compile(&arguments.choice) {
+    let task = match arguments.files.compile(&arguments.choice.settings()) {
         Ok(task) => task,
         Err(diagnostics) => return refuse(&diagnostics),
     };
