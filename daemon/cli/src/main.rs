@@ -13,7 +13,7 @@ use terpd_engine::plugin_api::Backend;
 use arguments::{Arguments, Command};
 
 /// The backends that need no library beside the binary.
-const BUILT_INS: &[&dyn Backend] = &[&terpd_sat::Sat];
+const BUILT_INS: &[&dyn Backend] = &[&terpd_anneal::Anneal, &terpd_sat::Sat];
 
 fn main() -> ExitCode {
     let exit = match Arguments::parse().command {

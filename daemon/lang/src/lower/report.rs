@@ -77,8 +77,10 @@ impl Stop {
 impl Lowering<'_> {
     /// Reports what stopped a statement and dooms its path, unless there is no going on.
     pub(super) fn recover(&mut self, stop: Stop) -> Result<()> {
+        // The gates view knows more constants than the graph did, but must not judge anew.
+        let first_view = self.known_params.is_none();
         match stop {
-            Stop::Fault(fault) if fault.in_source && self.facts.is_empty() => {
+            Stop::Fault(fault) if fault.in_source && self.facts.is_empty() && first_view => {
                 self.report(fault.span, fault.diagnostic)
             }
             Stop::Fault(fault) => self.warn_of(&fault),

@@ -1,0 +1,101 @@
+//! Vectors with one lane for each chain. They are plain arrays, in loops that the compiler
+//! vectorises for whichever instruction set the caller is compiled for.
+
+use std::ops::{BitAnd, BitXor, Deref, DerefMut};
+
+/// The number of chains.
+pub const LANES: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C, align(64))]
+pub struct Lanes<T>(pub [T; LANES]);
+
+/// All ones in the lanes where something holds, and zero in the others.
+pub type Mask = Lanes<u8>;
+
+/// The type that holds a cell's value.
+pub trait Word:
+    Copy + Default + Ord + Into<u32> + BitAnd<Output = Self> + BitXor<Output = Self>
+{
+    /// The low bits of `value`.
+    fn truncate(value: u32) -> Self;
+    /// `(self + step) % size`, where both are below the size, and `last` is `size - 1`.
+    fn rotate(self, step: Self, last: Self) -> Self;
+}
+
+macro_rules! word {
+    ($type:ty) => {
+        impl Word for $type {
+            #[inline(always)]
+            fn truncate(value: u32) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn rotate(self, step: Self, last: Self) -> Self {
+                let sum = self.wrapping_add(step);
+                if step > last.wrapping_sub(self) {
+                    sum.wrapping_sub(last.wrapping_add(1))
+                } else {
+                    sum
+                }
+            }
+        }
+    };
+}
+
+word!(u8);
+word!(u32);
+
+impl<T: Copy + Default> Lanes<T> {
+    #[inline(always)]
+    pub fn splat(value: T) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(usize) -> T) -> Self {
+        let mut lanes = Self::splat(T::default());
+        for lane in 0..LANES {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
+    }
+
+    /// `other` where `mask` holds, and `self` elsewhere.
+    #[inline(always)]
+    pub fn blend(&self, mask: &Mask, other: &Self) -> Self {
+        Self::from_fn(|lane| {
+            let (unset, set) = (self[lane], other[lane]);
+            if (mask[lane] as i8) < 0 { set } else { unset }
+        })
+    }
+}
+
+impl Mask {
+    #[inline(always)]
+    pub fn test(mut holds: impl FnMut(usize) -> bool) -> Self {
+        Self::from_fn(|lane| u8::from(holds(lane)).wrapping_neg())
+    }
+
+    #[inline(always)]
+    pub fn any(&self) -> bool {
+        self.iter().fold(0, |any, lane| any | lane) != 0
+    }
+}
+
+impl<T> Deref for Lanes<T> {
+    type Target = [T; LANES];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Lanes<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}

@@ -1,0 +1,90 @@
+//! Simulated annealing, with one chain in each of 64 SIMD lanes. It is the fastest way to find most
+//! programs, and proves nothing.
+//!
+//! The Problem is cut down to a `template`, translated to a `tape` of vector operations, and
+//! compiled to a `kernel`, which the `search` calls a few million times a second.
+
+mod kernel;
+mod lanes;
+mod search;
+mod tape;
+mod template;
+
+use terpd_plugin_api::{
+    Backend, Description, Error, Host, Job, OptionSpec, Options, Outcome, View,
+};
+
+use crate::kernel::{Bytes, InstructionSet, Wide};
+use crate::search::Search;
+use crate::tape::{Tape, Target};
+use crate::template::Template;
+
+/// The `anneal` backend.
+pub struct Anneal;
+
+impl Backend for Anneal {
+    fn describe(&self) -> Description {
+        let mut description = Description::new("anneal", env!("CARGO_PKG_VERSION"), View::Graph);
+        description.summary = "simulated annealing, one chain per SIMD lane".into();
+        description.fingerprint = env!("SOURCE_FINGERPRINT").into();
+        description.options = vec![
+            OptionSpec::choice(
+                "kernel",
+                "auto",
+                &["auto", "avx512", "avx2", "portable"],
+                "The instruction set; `auto` is the fastest that the processor has.",
+            ),
+            OptionSpec::number(
+                "temperature",
+                1.0,
+                0.01..=100.0,
+                "Scales the temperatures of the chains; a higher one accepts more bad moves.",
+            ),
+        ];
+        description
+    }
+
+    fn check(&self, options: &Options) -> Result<(), Error> {
+        instruction_set(options).map(drop)
+    }
+
+    fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        let set = instruction_set(&job.options)?;
+        let template = Template::new(&job.problem)?;
+        if template.is_hopeless() {
+            return Ok(Outcome::GaveUp(
+                "an example asks for a value that no program gives".into(),
+            ));
+        }
+        let packings = [true, false]
+            .into_iter()
+            .filter(|&packed| !packed || template.is_boolean());
+        let mut targets = packings.map(|packed| Target {
+            width: set.width(),
+            packed,
+        });
+        match targets.find_map(|target| Some((target, Tape::of_outputs(&template, target)?))) {
+            Some((target, tape)) => {
+                let liveness = || Some(Bytes::new(Tape::of_liveness(&template, target)?, set));
+                if std::env::var("OPS").is_ok() {
+                    eprintln!("ops {}", tape.ops.len());
+                }
+                Search::new(&template, job, Bytes::new(tape, set), target.packed)?
+                    .run(set, &liveness, host)
+            }
+            None => {
+                Search::new(&template, job, Wide::new(&template), false)?.run(set, &|| None, host)
+            }
+        }
+    }
+}
+
+fn instruction_set(options: &Options) -> Result<InstructionSet, Error> {
+    let wanted = options.text("kernel")?;
+    let found = InstructionSet::available()
+        .into_iter()
+        .find(|&(name, _)| wanted == "auto" || wanted == name);
+    found
+        .map(|(_, set)| set)
+        .ok_or_else(|| Error::Unavailable(format!("this processor cannot run the {wanted} kernel")))
+}
