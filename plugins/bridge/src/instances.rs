@@ -25,15 +25,24 @@ impl<'a> Instances<'a> {
     /// Adds an example. Returns each node that it prescribes, with the value that it must have,
     /// which may lie beyond the node's size.
     pub fn add(&mut self, example: &Example) -> Vec<(NodeId, u32)> {
-        let (roots, values): (Vec<NodeId>, Vec<u32>) = self.template.demands(example).unzip();
+        let demands: Vec<_> = self.template.demands(example).collect();
+        let mut demands = self.specialise(example, &demands);
+        demands.retain(|&(node, value)| self.builder.value(node) != Some(value));
+        demands
+    }
+
+    /// Claims about the values of the template's nodes, as claims about those of `example`.
+    pub fn specialise(
+        &mut self,
+        example: &Example,
+        claims: &[(NodeId, u32)],
+    ) -> Vec<(NodeId, u32)> {
+        let (roots, values): (Vec<NodeId>, Vec<u32>) = claims.iter().copied().unzip();
         let fill_in = |builder: &mut GraphBuilder, node: &Node| match node.op {
             Op::Input(input) => Some(builder.constant(example.inputs[input.index()])),
             _ => None,
         };
         let images = self.builder.import(self.template, &roots, fill_in);
-        let demands = images.into_iter().zip(values);
-        demands
-            .filter(|&(node, value)| self.builder.value(node) != Some(value))
-            .collect()
+        images.into_iter().zip(values).collect()
     }
 }

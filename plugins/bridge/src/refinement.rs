@@ -1,12 +1,19 @@
 //! Counterexample-guided synthesis. A few examples usually pin the program down, so the solver
 //! is given only those that one of its candidates has failed.
 
+use std::cmp::Reverse;
+
 use terpd_plugin_api::{Error, Example, Job, Outcome, Problem, Program};
 
 use crate::{Halt, Monitor};
 
-/// A solver that is told of examples one at a time.
+/// A solver that is told of examples bit by bit.
 pub trait Synthesiser {
+    /// How many examples to add after a failed candidate, when it has `required` already.
+    fn appetite(&self, _required: usize) -> usize {
+        1
+    }
+
     /// From now on candidates must fit `example`.
     fn require(&mut self, example: &Example) -> Result<(), Halt>;
 
@@ -30,7 +37,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
     let problem = &*job.problem;
     let zeros = || Program(vec![0; problem.params.len()]);
     let mut candidate = job.start.clone().unwrap_or_else(zeros);
-    let mut required = vec![false; problem.examples.len()];
+    let mut unused: Vec<usize> = (0..problem.examples.len()).collect();
     let mut fewest_misses = usize::MAX;
     let mut any_rejected = false;
     loop {
@@ -38,20 +45,23 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
             return Err(Error::failed("the solver gave a param a value outside its domain").into());
         }
         let misses = misses(problem, &candidate, monitor)?;
-        let worst = (0..misses.len()).rev().max_by_key(|&at| misses[at]);
-        if let Some(at) = worst.filter(|&at| misses[at] > 0) {
-            if std::mem::replace(&mut required[at], true) {
-                let cause = format!("the solver's program fails example {at}, which it was given");
-                return Err(Error::Failed(cause).into());
+        let total = misses.iter().sum();
+        if total > 0 {
+            if unused.iter().map(|&at| misses[at]).sum::<usize>() < total {
+                let cause = "the solver's program fails an example that it was given";
+                return Err(Error::failed(cause).into());
             }
-            let count = required.iter().filter(|&&is_required| is_required).count();
-            monitor.measure("examples", count as f64);
-            let total = misses.iter().sum();
             if total < fewest_misses {
                 fewest_misses = total;
                 monitor.nearest(&candidate);
             }
-            solver.require(&problem.examples[at])?;
+            let required = misses.len() - unused.len();
+            let count = solver.appetite(required).min(unused.len());
+            monitor.measure("examples", (required + count) as f64);
+            unused.sort_by_key(|&at| Reverse(misses[at]));
+            for at in unused.drain(..count) {
+                solver.require(&problem.examples[at])?;
+            }
         } else {
             monitor.offer(&candidate)?;
             any_rejected = true;

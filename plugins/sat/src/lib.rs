@@ -3,7 +3,10 @@
 
 mod cnf;
 mod dimacs;
+mod halting;
 mod search;
+mod short_runs;
+mod solver;
 
 use terpd_bridge::{Halt, Monitor, refine};
 use terpd_plugin_api::{Backend, Description, Error, Host, Job, OptionSpec, Outcome, View};
@@ -19,12 +22,19 @@ impl Backend for Sat {
         description.complete = true;
         description.formats = vec!["dimacs".into()];
         description.fingerprint = env!("SOURCE_FINGERPRINT").into();
-        description.options = vec![OptionSpec::integer(
-            "max_clauses",
-            20_000_000,
-            1..=500_000_000,
-            "Give up on a formula with more clauses; each takes about 100 bytes",
-        )];
+        description.options = vec![
+            OptionSpec::flag(
+                "partner",
+                true,
+                "Share the time with a second solver that is tuned for finding programs; proofs are faster without",
+            ),
+            OptionSpec::integer(
+                "max_clauses",
+                20_000_000,
+                1..=500_000_000,
+                "Give up on a formula with more clauses; each takes about 100 bytes",
+            ),
+        ];
         description
     }
 

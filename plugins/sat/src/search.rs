@@ -1,84 +1,106 @@
-//! Runs CaDiCaL on the growing formula.
+//! The main search. If it does not end at once, it takes turns with a partner that is tuned for
+//! finding a program: the search for short runs, or else a solver that has every example.
 
-use cadical::{Callbacks, Solver};
 use terpd_bridge::{Halt, Monitor, Synthesiser};
 use terpd_plugin_api::{Error, Example, Job, Program};
 
-use crate::cnf::Encoder;
+use crate::short_runs::ShortRuns;
+use crate::solver::{Answer, Conflicts, Mode, Solver};
+
+/// The conflicts in one turn.
+const TURN: u32 = 4000;
+
+/// How many turns the search for short runs takes at once.
+const SHORT_RUNS_SHARE: u32 = 3;
+
+/// With more examples than this, no solver is given them all.
+const FEW_EXAMPLES: usize = 32;
 
 pub(crate) struct Search<'a> {
-    encoder: Encoder<'a>,
-    solver: Solver<Listener<'a>>,
-    /// How much of the formula the solver has.
-    loaded: usize,
+    job: &'a Job,
+    solver: Solver<'a>,
+    partner: Partner<'a>,
     monitor: &'a Monitor<'a>,
+    conflicts: Conflicts,
+}
+
+enum Partner<'a> {
+    NotNeededYet,
+    ShortRuns(Box<ShortRuns<'a>>),
+    AllExamples(Box<Solver<'a>>),
+    None,
 }
 
 impl<'a> Search<'a> {
     pub(crate) fn new(job: &'a Job, monitor: &'a Monitor<'a>) -> Result<Self, Error> {
-        let mut solver = Solver::new();
-        solver.set_callbacks(Some(Listener {
-            monitor,
-            conflicts: 0,
-        }));
+        let conflicts = Conflicts::default();
         Ok(Self {
-            encoder: Encoder::new(job, monitor)?,
-            solver,
-            loaded: 0,
+            job,
+            solver: Solver::new(job, Mode::Balanced, job.seed, monitor, &conflicts)?,
+            partner: match job.options.flag("partner")? {
+                true => Partner::NotNeededYet,
+                false => Partner::None,
+            },
             monitor,
+            conflicts,
         })
+    }
+
+    fn choose_partner(&self) -> Result<Partner<'a>, Halt> {
+        let (job, monitor, conflicts) = (self.job, self.monitor, &self.conflicts);
+        if let Some(search) = ShortRuns::new(job, monitor, conflicts)? {
+            return Ok(Partner::ShortRuns(Box::new(search)));
+        }
+        if job.problem.examples.len() > FEW_EXAMPLES {
+            return Ok(Partner::None);
+        }
+        let mut solver = Solver::new(job, Mode::Hopeful, !job.seed, monitor, conflicts)?;
+        for example in &job.problem.examples {
+            solver.encoder.require(example)?;
+        }
+        Ok(Partner::AllExamples(Box::new(solver)))
+    }
+
+    fn partners_turn(&mut self) -> Result<Answer, Halt> {
+        if let Partner::NotNeededYet = self.partner {
+            self.partner = self.choose_partner()?;
+        }
+        match &mut self.partner {
+            Partner::ShortRuns(search) => {
+                let found = search.advance(SHORT_RUNS_SHARE * TURN)?;
+                Ok(found.map_or(Answer::OutOfConflicts, Answer::Found))
+            }
+            Partner::AllExamples(solver) => solver.solve(&[], Some(TURN)),
+            Partner::NotNeededYet | Partner::None => Ok(Answer::OutOfConflicts),
+        }
     }
 }
 
 impl Synthesiser for Search<'_> {
     fn require(&mut self, example: &Example) -> Result<(), Halt> {
-        self.encoder.require(example)
+        self.solver.encoder.require(example)
     }
 
     fn exclude(&mut self, program: &Program) -> Result<(), Halt> {
-        self.encoder.exclude(program)
+        self.partner = Partner::None;
+        self.solver.encoder.exclude(program)
     }
 
     fn propose(&mut self) -> Result<Option<Program>, Halt> {
-        let formula = self.encoder.formula();
-        for (at, clause) in formula.clauses_from(self.loaded).enumerate() {
-            if at % 4096 == 0 {
-                self.monitor.checkpoint()?;
+        loop {
+            let budget = (!matches!(self.partner, Partner::None)).then_some(TURN);
+            let answer = match self.solver.solve(&[], budget)? {
+                Answer::OutOfConflicts => self.partners_turn(),
+                answer => Ok(answer),
+            };
+            match answer {
+                Ok(Answer::Found(program)) => return Ok(Some(program)),
+                Ok(Answer::Refuted) => return Ok(None),
+                Ok(Answer::OutOfConflicts) => {}
+                // The partner's formula has outgrown the limit; the main one may not.
+                Err(Halt::GaveUp(_)) => self.partner = Partner::None,
+                Err(halt) => return Err(halt),
             }
-            self.solver.add_clause(clause.iter().copied());
-        }
-        self.loaded = formula.end();
-        self.solver.reserve(formula.variables());
-        match self.solver.solve() {
-            Some(true) => {
-                let holds = |literal: i32| self.solver.value(literal.abs()) == Some(literal > 0);
-                Ok(Some(self.encoder.decode(holds)))
-            }
-            Some(false) => Ok(None),
-            None => Err(Halt::Stopped),
-        }
-    }
-}
-
-struct Listener<'a> {
-    monitor: &'a Monitor<'a>,
-    conflicts: u64,
-}
-
-impl Callbacks for Listener<'_> {
-    fn terminate(&mut self) -> bool {
-        self.monitor.checkpoint().is_err()
-    }
-
-    fn max_length(&self) -> i32 {
-        i32::MAX
-    }
-
-    /// Each conflict teaches one clause, and the binding has no other way to count them.
-    fn learn(&mut self, _clause: &[i32]) {
-        self.conflicts += 1;
-        if self.conflicts.is_multiple_of(128) {
-            self.monitor.measure("conflicts", self.conflicts as f64);
         }
     }
 }

@@ -13,8 +13,10 @@ use rustc_hash::FxHashMap;
 use terpd_bridge::{Halt, Instances, Monitor};
 use terpd_plugin_api::{Cell, Error, Example, Job, NodeId, Op, Program, TableId};
 
+use crate::halting::Claim;
 use diagram::Diagram;
-use formula::{Formula, Literal};
+use formula::Formula;
+pub(crate) use formula::Literal;
 use one_hot::OneHot;
 
 /// A look-up with more rows is tried as a decision diagram.
@@ -63,14 +65,18 @@ impl<'a> Encoder<'a> {
 
     pub(crate) fn require(&mut self, example: &Example) -> Result<(), Halt> {
         let demands = self.instances.add(example);
-        for node in self.schedule(demands.iter().map(|&(node, _)| node)) {
-            let encoded = self.encode(node)?;
-            self.encoded.insert(node, encoded);
-        }
-        for (node, value) in demands {
-            self.formula.clause([self.encoded[&node].is(value)])?;
-        }
-        Ok(())
+        let mut literals = self.literals(&demands)?.into_iter();
+        literals.try_for_each(|literal| self.formula.clause([literal]))
+    }
+
+    /// For each claim about the template, the literal that says that it holds on `example`.
+    pub(crate) fn claims(
+        &mut self,
+        example: &Example,
+        claims: &[Claim],
+    ) -> Result<Vec<Literal>, Halt> {
+        let claims = self.instances.specialise(example, claims);
+        self.literals(&claims)
     }
 
     pub(crate) fn exclude(&mut self, program: &Program) -> Result<(), Halt> {
@@ -89,6 +95,15 @@ impl<'a> Encoder<'a> {
             chosen.map_or(0, |(value, _)| value)
         };
         Program(self.params.iter().map(value).collect())
+    }
+
+    fn literals(&mut self, claims: &[Claim]) -> Result<Vec<Literal>, Halt> {
+        for node in self.schedule(claims.iter().map(|&(node, _)| node)) {
+            let encoded = self.encode(node)?;
+            self.encoded.insert(node, encoded);
+        }
+        let literal = |(node, value): &Claim| self.encoded[node].is(*value);
+        Ok(claims.iter().map(literal).collect())
     }
 
     /// The nodes that `roots` need and that have no literals yet, operands first. A select that
