@@ -8,8 +8,9 @@ use crate::Monitor;
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(4);
 
-/// A checkpoint that has not returned after this long is taken to be a pause.
-const PAUSE_AFTER: Duration = Duration::from_millis(60);
+/// A checkpoint that outlasts two of these is taken to be a pause. One alone may have passed while
+/// the whole process was suspended.
+const PATIENCE: Duration = Duration::from_millis(40);
 
 /// What the host wants of a solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,15 +41,17 @@ pub fn supervise<T>(
             }
         });
         scope.spawn(move || {
-            let mut is_paused = false;
+            let mut silences = 0_u64;
             loop {
-                match answers.recv_timeout(PAUSE_AFTER) {
-                    Ok(Ok(())) if std::mem::take(&mut is_paused) => obey(Order::Resume),
+                match answers.recv_timeout(PATIENCE) {
+                    Ok(Ok(())) if std::mem::take(&mut silences) >= 2 => obey(Order::Resume),
                     Ok(Ok(())) => {}
                     Ok(Err(_)) => obey(Order::Stop),
                     Err(RecvTimeoutError::Timeout) => {
-                        is_paused = true;
-                        obey(Order::Pause);
+                        silences += 1;
+                        if silences >= 2 {
+                            obey(Order::Pause);
+                        }
                     }
                     Err(RecvTimeoutError::Disconnected) => return,
                 }
@@ -57,4 +60,43 @@ pub fn supervise<T>(
         let _working = working;
         work()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use terpd_plugin_api::{Flow, Host, Program, Progress};
+
+    use super::*;
+
+    /// Paused for as long as the lock is held.
+    struct Turnstile(Mutex<Flow>);
+
+    impl Host for Turnstile {
+        fn checkpoint(&self) -> Flow {
+            *self.0.lock().unwrap()
+        }
+
+        fn progress(&self, _: Progress) {}
+
+        fn offer(&self, _: &Program) -> Flow {
+            Flow::Continue
+        }
+    }
+
+    #[test]
+    fn the_solver_hears_of_a_pause_of_its_end_and_of_a_stop() {
+        let host = Turnstile(Mutex::new(Flow::Continue));
+        let (sender, orders) = channel();
+        let pause = host.0.lock().unwrap();
+        let obey = move |order| sender.send(order).unwrap();
+        supervise(&Monitor::new(&host, &[]), obey, || {
+            assert_eq!(orders.recv(), Ok(Order::Pause));
+            drop(pause);
+            assert!(orders.iter().any(|order| order == Order::Resume));
+            *host.0.lock().unwrap() = Flow::Stop;
+            assert!(orders.iter().any(|order| order == Order::Stop));
+        });
+    }
 }

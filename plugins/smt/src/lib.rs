@@ -1,0 +1,88 @@
+//! The `smt` backend: the task in SMT-LIB 2 (section 4.4 of the TerpreT paper), given example by
+//! example to the linked Z3, or to any solver that reads the language.
+
+mod linked;
+mod piped;
+mod script;
+mod theory;
+
+use terpd_bridge::{CommandLine, Halt, Monitor, refine};
+use terpd_plugin_api::{
+    Backend, Description, Error, Host, Job, OptionSpec, Options, Outcome, View,
+};
+
+use script::Script;
+
+/// The backend.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Smt;
+
+impl Backend for Smt {
+    fn describe(&self) -> Description {
+        let mut description = Description::new("smt", env!("CARGO_PKG_VERSION"), View::Graph);
+        description.summary = "SMT on Z3 or any SMT-LIB 2 solver, incremental over examples".into();
+        description.complete = true;
+        description.formats = vec!["smt2".into()];
+        description.options = vec![
+            OptionSpec::choice(
+                "encoding",
+                "bitvector",
+                &["bitvector", "integer"],
+                "The sort of the cells",
+            ),
+            OptionSpec::text(
+                "command",
+                "",
+                "An SMT-LIB 2 solver to drive over its standard input, instead of the linked Z3",
+            ),
+            OptionSpec::integer(
+                "max_terms",
+                3_000_000,
+                1..=i64::MAX,
+                "Give up on a formula with more select cases and table entries",
+            ),
+        ];
+        description
+    }
+
+    fn check(&self, options: &Options) -> Result<(), Error> {
+        outside_solver(options).map(drop)
+    }
+
+    fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        let monitor = Monitor::new(host, &["examples"]);
+        let script = Script::new(job, &monitor)?;
+        match outside_solver(&job.options)? {
+            Some(line) => match piped::Piped::start(&line, script, &monitor) {
+                Ok(mut solver) => refine(job, &monitor, &mut solver),
+                Err(halt) => halt.outcome(),
+            },
+            None => linked::solve(job, script, &monitor),
+        }
+    }
+
+    fn export(&self, job: &Job, format: &str) -> Result<String, Error> {
+        match format {
+            "smt2" => export(job).map_err(Halt::error),
+            _ => Err(Error::failed(format!("smt does not export {format}"))),
+        }
+    }
+}
+
+fn outside_solver(options: &Options) -> Result<Option<CommandLine>, Error> {
+    let advice = "install it, or leave the option smt.command out to use the linked Z3";
+    match options.text("command")? {
+        "" => Ok(None),
+        text => CommandLine::find(text, advice).map(Some),
+    }
+}
+
+fn export(job: &Job) -> Result<String, Halt> {
+    let monitor = Monitor::detached();
+    let mut script = Script::new(job, &monitor)?;
+    let mut text = script.preamble() + &script.params();
+    for (at, example) in job.problem.examples.iter().enumerate() {
+        text += &format!("; example {at}\n{}", script.require(example)?);
+    }
+    Ok(text + "(check-sat)\n" + &script.request_values())
+}

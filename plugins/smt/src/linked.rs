@@ -1,0 +1,118 @@
+//! Z3, in this process. Debian's is older than the `z3` crate, so only the basics are used.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use terpd_bridge::{Halt, Monitor, Order, Synthesiser, refine, supervise, symbol};
+use terpd_plugin_api::{Cell, Error, Example, Job, Outcome, Program};
+use z3::ast::{BV, Int};
+use z3::{Config, Context, Model, Params, SatResult, Solver, StatisticsValue};
+
+use crate::script::Script;
+use crate::theory::{Theory, width};
+
+pub(crate) fn solve(job: &Job, script: Script, monitor: &Monitor) -> Result<Outcome, Error> {
+    z3::with_z3_config(&Config::new(), || {
+        let solver = Solver::new_for_logic(script.theory.logic())
+            .ok_or_else(|| Error::failed("Z3 does not know the logic"))?;
+        let mut params = Params::new();
+        params.set_u32("random_seed", job.seed as u32);
+        solver.set_params(&params);
+        // After its first check Z3 is incremental, and so keeps what it has learnt when paused.
+        solver.check();
+        let mut linked = Linked {
+            solver,
+            script,
+            monitor,
+        };
+        refine(job, monitor, &mut linked)
+    })
+}
+
+struct Linked<'a, 'm> {
+    solver: Solver,
+    script: Script<'a>,
+    monitor: &'m Monitor<'m>,
+}
+
+impl Linked<'_, '_> {
+    /// Checks, and says whether the host cut the check short. Z3 cannot wait, so a pause is an
+    /// interruption too; the next check takes up from what it has kept.
+    fn check(&self) -> (SatResult, bool) {
+        let context = Context::thread_local();
+        let handle = context.handle();
+        let is_interrupted = AtomicBool::new(false);
+        let obey = |order| {
+            if order != Order::Resume {
+                is_interrupted.store(true, Ordering::Relaxed);
+                handle.interrupt();
+            }
+        };
+        let result = supervise(self.monitor, obey, || self.solver.check());
+        (result, is_interrupted.into_inner())
+    }
+
+    fn report_conflicts(&self) {
+        let statistics = self.solver.get_statistics();
+        let counts = ["sat conflicts", "conflicts"].map(|key| statistics.value(key));
+        if let Some(StatisticsValue::UInt(count)) = counts.into_iter().flatten().next() {
+            self.monitor.measure("conflicts", count.into());
+        }
+    }
+
+    fn program(&self) -> Option<Program> {
+        let model = self.solver.get_model()?;
+        let cells = self.script.cells.iter().enumerate();
+        let values = cells.map(|(at, cell)| self.value(&model, at, cell));
+        values.collect::<Option<_>>().map(Program)
+    }
+
+    fn value(&self, model: &Model, position: usize, cell: &Cell) -> Option<u32> {
+        let name = symbol(position, cell);
+        let value = match self.script.theory {
+            Theory::BitVector => {
+                let constant = BV::new_const(name, width(cell.size));
+                model.eval(&constant, true)?.as_u64()
+            }
+            Theory::Integer => model.eval(&Int::new_const(name), true)?.as_u64(),
+        };
+        value?.try_into().ok()
+    }
+}
+
+impl Synthesiser for Linked<'_, '_> {
+    fn require(&mut self, example: &Example) -> Result<(), Halt> {
+        // Z3 reads each string with no memory of the declarations in the one before.
+        self.script.forget_declarations();
+        let text = self.script.params() + &self.script.require(example)?;
+        self.solver.from_string(text);
+        Ok(())
+    }
+
+    fn exclude(&mut self, program: &Program) -> Result<(), Halt> {
+        let text = self.script.params() + &self.script.exclude(program);
+        self.solver.from_string(text);
+        Ok(())
+    }
+
+    fn propose(&mut self) -> Result<Option<Program>, Halt> {
+        loop {
+            self.monitor.checkpoint()?;
+            let (result, is_interrupted) = self.check();
+            if is_interrupted {
+                continue;
+            }
+            self.report_conflicts();
+            return match result {
+                SatResult::Sat => {
+                    let missing = || Error::failed("Z3 gave no value for a param").into();
+                    self.program().map(Some).ok_or_else(missing)
+                }
+                SatResult::Unsat => Ok(None),
+                SatResult::Unknown => {
+                    let reason = self.solver.get_reason_unknown().unwrap_or_default();
+                    Err(Halt::GaveUp(format!("Z3 could not decide: {reason}")))
+                }
+            };
+        }
+    }
+}

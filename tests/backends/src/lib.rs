@@ -1,0 +1,12 @@
+//! Tests of every backend against the verifier, and of the exports against outside solvers.
+#![cfg(test)]
+
+mod corner_cases;
+mod exports;
+mod large_domains;
+mod library;
+mod manual;
+mod outside_solvers;
+mod random_models;
+mod stopping;
+mod trial;
