@@ -24,6 +24,7 @@
 
 pub mod abi;
 mod backend;
+pub mod conformance;
 mod options;
 mod problem;
 

@@ -39,6 +39,8 @@ pub enum Command {
     Backends(commands::backends::Arguments),
     /// Time whole runs of `solve` on the tasks in a folder
     Bench(commands::bench::Arguments),
+    /// Check that a plugin keeps the rules
+    Conform(commands::conform::Arguments),
     /// Print a completion script for a shell
     Completions(commands::completions::Arguments),
     /// Serve one backend over stdin and stdout
@@ -204,7 +206,7 @@ fn hyperparameter(text: &str) -> Result<(String, i64), String> {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     match text.parse::<f64>() {
         Ok(seconds) if seconds >= 0.0 => {
             Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))

@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Export(arguments) => commands::export::run(&arguments),
         Command::Backends(arguments) => commands::backends::run(&arguments),
         Command::Bench(arguments) => commands::bench::run(&arguments),
+        Command::Conform(arguments) => commands::conform::run(&arguments),
         Command::Completions(arguments) => commands::completions::run(&arguments),
         // SAFETY: no thread has been started.
         Command::Worker { memory_mb } => unsafe { terpd_engine::run_worker(BUILT_INS, memory_mb) },

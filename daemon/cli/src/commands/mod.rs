@@ -4,6 +4,7 @@ pub mod backends;
 pub mod bench;
 pub mod check;
 pub mod completions;
+pub mod conform;
 pub mod export;
 pub mod run;
 pub mod solve;

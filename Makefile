@@ -1,0 +1,70 @@
+# make           the binary and every plugin, in target/release
+# make test      install what is missing, then run the tests;  make lint  runs rustfmt and clippy
+# make install   under PREFIX, within DESTDIR;  make uninstall  removes it
+# make dist      a tarball of the same files, in target/dist
+
+PREFIX ?= /usr/local
+DESTDIR ?=
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+
+# Debian's names. The first list builds the plugins; the tests also need the second.
+BUILD_PACKAGES = g++ cmake libclang-dev libz3-dev pkg-config
+TEST_PACKAGES = z3 cvc5 cadical coinor-cbc
+
+PLUGINS = $(patsubst plugins/%/library/Cargo.toml,%,$(wildcard plugins/*/library/Cargo.toml))
+RELEASE = $(CARGO_TARGET_DIR)/release
+LIBRARIES = $(PLUGINS:%=$(RELEASE)/libterpd_%_plugin.so)
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+DIST = terpd-$(VERSION)-linux-$(shell uname -m)
+ROOT = $(DESTDIR)$(PREFIX)
+
+.PHONY: all setup test lint install uninstall dist clean
+.NOTPARALLEL:
+
+all:
+	$(CARGO) build --release --locked -p terpd $(PLUGINS:%=-p terpd-%-plugin)
+
+setup:
+	scripts/setup.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
+
+test: setup all
+	$(CARGO) test --release --locked --workspace
+	tests/install.sh
+
+lint: setup
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+
+# It builds only where there is a cargo, so that `make && sudo make install` works.
+install: $(if $(shell command -v $(CARGO)),all)
+	install -D -m 755 $(RELEASE)/terpd "$(ROOT)/bin/terpd"
+	install -D -m 644 -t "$(ROOT)/lib/terpd" $(LIBRARIES)
+	install -D -m 644 -t "$(ROOT)/share/terpd/configs" configs/*.yaml
+	install -D -m 644 -t "$(ROOT)/share/doc/terpd" README.md LICENSE
+	install -D -m 644 -t "$(ROOT)/share/doc/terpd/docs" docs/*.md
+	find models -name .terpd -prune -o -type f \
+	    -exec install -D -m 644 {} "$(ROOT)/share/terpd/{}" \;
+	install -d "$(ROOT)/share/systemd/user" "$(ROOT)/share/bash-completion/completions" \
+	    "$(ROOT)/share/zsh/site-functions" "$(ROOT)/share/fish/vendor_completions.d"
+	sed 's|=/usr/local/bin/terpd|="$(PREFIX)/bin/terpd"|' configs/terpd.service \
+	    > "$(ROOT)/share/systemd/user/terpd.service"
+	$(RELEASE)/terpd completions bash > "$(ROOT)/share/bash-completion/completions/terpd"
+	$(RELEASE)/terpd completions zsh > "$(ROOT)/share/zsh/site-functions/_terpd"
+	$(RELEASE)/terpd completions fish > "$(ROOT)/share/fish/vendor_completions.d/terpd.fish"
+
+uninstall:
+	rm -rf "$(ROOT)/share/terpd" "$(ROOT)/share/doc/terpd"
+	rm -f "$(ROOT)/bin/terpd" $(PLUGINS:%="$(ROOT)/lib/terpd/libterpd_%_plugin.so") \
+	    "$(ROOT)/share/systemd/user/terpd.service" \
+	    "$(ROOT)/share/bash-completion/completions/terpd" \
+	    "$(ROOT)/share/zsh/site-functions/_terpd" \
+	    "$(ROOT)/share/fish/vendor_completions.d/terpd.fish"
+
+dist:
+	rm -rf $(CARGO_TARGET_DIR)/dist
+	$(MAKE) install PREFIX=/usr/local ROOT=$(CARGO_TARGET_DIR)/dist/$(DIST)
+	tar -C $(CARGO_TARGET_DIR)/dist --owner=0 --group=0 -czf $(CARGO_TARGET_DIR)/dist/$(DIST).tar.gz $(DIST)
+
+clean:
+	$(CARGO) clean

@@ -1,0 +1,52 @@
+//! `terpd conform`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use terpd_engine::Diagnostic;
+use terpd_engine::plugin_api::{abi, conformance};
+use terpd_lang::printable;
+
+use super::refuse;
+use crate::arguments::seconds;
+use crate::exit::Exit;
+use crate::render::output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The plugin's library
+    library: PathBuf,
+    /// Set an option of its backend
+    #[arg(long, value_name = "KEY=VALUE", value_parser = pair)]
+    option: Vec<(String, String)>,
+    /// How long it may take to decide a tiny task, and to stop
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    patience: Duration,
+}
+
+pub fn run(arguments: &Arguments) -> Exit {
+    // In this process, so that a debugger sees a crash and the plugin's own output shows.
+    let backend = match abi::load(&arguments.library) {
+        Ok(backend) => backend,
+        Err(error) => {
+            return refuse(&[Diagnostic::error(error.to_string()).in_file(&arguments.library)]);
+        }
+    };
+    let mut exit = Exit::Success;
+    for finding in conformance::check(backend.into(), &arguments.option, arguments.patience) {
+        let rule = finding.rule;
+        output::result(&match finding.breach {
+            None => format!("ok      {rule}\n"),
+            Some(breach) => {
+                exit = Exit::Failure;
+                format!("FAILED  {rule}: {}\n", printable(&breach))
+            }
+        });
+    }
+    exit
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok((key.into(), value.into()))
+}
