@@ -4,8 +4,9 @@ use nix::sys::signal::Signal;
 
 use crate::sandbox::{Sandbox, assert_has};
 
-/// Like a real launcher, it leaves the worker in another session and joined only by pipes.
-const RELAY: &str = r#"echo "$@" >> launched; cat | setsid "$@" | cat"#;
+/// Like a real launcher, it leaves the worker in another session and joined only by pipes, and
+/// it relays whole lines.
+const RELAY: &str = r#"echo "$@" >> launched; cat | setsid "$@" | LC_ALL=C sed -u ''"#;
 
 fn sandbox(script: &str) -> Sandbox {
     let sandbox = Sandbox::with_plugins(&["breeds", "honest"]);

@@ -1,6 +1,7 @@
 //! What the engine and a worker say to each other: the plugin messages, each in a frame.
 //!
-//! A frame is a little-endian `u32` length, then one message.
+//! A frame is a little-endian `u32` length, one message, and a newline, without which a launcher
+//! that relays whole lines, as `srun` does, would hold it back.
 
 use std::io::{self, Read};
 use std::path::PathBuf;
@@ -53,7 +54,7 @@ pub(crate) enum Notice {
 pub(crate) fn frame(body: &impl Serialize) -> Vec<u8> {
     let bytes = message::encode(body);
     let length = u32::try_from(bytes.len()).unwrap_or(u32::MAX);
-    [&length.to_le_bytes(), bytes.as_slice()].concat()
+    [&length.to_le_bytes(), bytes.as_slice(), b"\n"].concat()
 }
 
 /// Reads one frame of at most `limit` bytes.
@@ -65,7 +66,8 @@ pub(crate) fn read<T: DeserializeOwned>(input: &mut impl Read, limit: u32) -> io
         let text = "output that is not a message of the worker protocol";
         return Err(io::Error::new(io::ErrorKind::InvalidData, text));
     }
-    let mut bytes = vec![0; length as usize];
+    let mut bytes = vec![0; length as usize + 1];
     input.read_exact(&mut bytes)?;
+    bytes.pop();
     message::decode(&bytes).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))
 }
