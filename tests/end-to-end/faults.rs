@@ -101,7 +101,7 @@ fn a_backend_that_ignores_cancellation_is_killed() {
     sandbox.wait_for_log("stubborn", 1);
     running.signal(Signal::SIGINT);
     let result = running.finish().json();
-    assert_outcome(&result, "stubborn", "cancelled", "ignored cancellation");
+    assert_outcome(&result, "stubborn", "cancelled", "had not stopped");
     sandbox.assert_nothing_is_left();
 }
 

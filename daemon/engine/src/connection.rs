@@ -79,7 +79,11 @@ impl Connection {
                 )?
             }
             (Location::Library(library), Some(launch)) => {
-                open_in_worker(&Order::OpenLibrary(library.path.clone()), launch, leash)?
+                let order = Order::OpenLibrary {
+                    path: library.path.clone(),
+                    scratch: library.twin.is_none(),
+                };
+                open_in_worker(&order, launch, leash)?
             }
             (Location::BuiltIn(description), Some(launch)) => {
                 open_in_worker(&Order::OpenBuiltIn(description.name.clone()), launch, leash)?
@@ -162,7 +166,7 @@ pub(crate) fn greet(
     launch: &Launch,
     leash: &Leash,
 ) -> Result<(Worker, Notice), Fault> {
-    let mut worker = Worker::spawn(launch).map_err(Fault::Unavailable)?;
+    let mut worker = launch.start().map_err(Fault::Unavailable)?;
     worker.send(&frame(order));
     leash.attach(worker.process());
     match worker.receive() {

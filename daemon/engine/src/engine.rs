@@ -7,7 +7,9 @@ use std::time::Duration;
 use terpd_plugin_api::{Backend, Description};
 
 use crate::errand::Threads;
-use crate::{Config, Input, Solve};
+use crate::race::CORES_IN_FIRST_TURN;
+use crate::worker::{Spares, fork_worker};
+use crate::{Config, Input, Settings, Solve, lock};
 
 /// Solves tasks. It is cheap to clone, and may serve several threads at once.
 ///
@@ -22,6 +24,7 @@ pub struct Engine {
     pub(crate) plugin_dirs: Vec<PathBuf>,
     pub(crate) config: Config,
     pub(crate) threads: Arc<Threads>,
+    pub(crate) spares: Spares,
 }
 
 impl Engine {
@@ -55,6 +58,23 @@ impl Engine {
         let descriptions: Vec<_> = built_ins.iter().map(|one| one.describe()).collect();
         self.built_ins = Arc::new(descriptions.into());
         self
+    }
+
+    /// For the `terpd` binary: forks the workers with which a solve of this task will begin.
+    ///
+    /// # Safety
+    ///
+    /// The process must have no other thread.
+    #[doc(hidden)]
+    pub unsafe fn fork_workers(&self, built_ins: &[&dyn Backend], task: &str, settings: &Settings) {
+        let plan = self.config.plan(task, settings);
+        let first = plan.members.first().filter(|_| plan.launcher.is_empty());
+        let Some(first) = first else { return };
+        for _ in 0..plan.jobs.min(CORES_IN_FIRST_TURN) {
+            // SAFETY: the caller's promise.
+            let spare = unsafe { fork_worker(built_ins, first.memory_mb) };
+            lock(&self.spares).extend(spare);
+        }
     }
 
     /// Looks for plugins in this folder, after those added before it.

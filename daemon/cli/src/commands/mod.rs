@@ -18,7 +18,7 @@ use crate::exit::Exit;
 use crate::render::output;
 
 /// How long to wait, after the result is out, for killed workers to be gone.
-const LAST_WAIT: Duration = Duration::from_millis(100);
+const LAST_WAIT: Duration = Duration::from_millis(50);
 
 /// A token that Ctrl-C, SIGTERM and SIGHUP cancel. A second signal ends the process at once.
 fn cancel_on_signal() -> Cancel {

@@ -3,6 +3,7 @@
 use terpd_engine::Report;
 
 use super::{LAST_WAIT, cancel_on_signal};
+use crate::BUILT_INS;
 use crate::arguments::{Files, Search};
 use crate::exit::Exit;
 use crate::render::progress::Progress;
@@ -36,6 +37,8 @@ pub fn run(arguments: &Arguments) -> Exit {
     };
     let mut settings = arguments.search.settings();
     settings.measure_memory = arguments.measure_memory;
+    // SAFETY: the first thread is the signal handler's, which starts below.
+    unsafe { engine.fork_workers(BUILT_INS, &input.name(), &settings) };
     let mut progress = Progress::default();
     let report = engine
         .solve(input)

@@ -96,6 +96,7 @@ impl Catalog<'_> {
             launcher: plan.launcher.clone(),
             program: remote.unwrap_or(local.program),
             memory_mb: member.memory_mb,
+            spares: Arc::clone(&self.engine.spares),
         })
     }
 

@@ -20,8 +20,8 @@ pub use listing::BackendInfo;
 
 use crate::connection::{self, Connection, Fault};
 use crate::errand::Errand;
-use crate::worker::Launch;
 use crate::worker::protocol::{Notice, Order};
+use crate::worker::{Launch, Spares};
 use crate::{Cancel, Engine};
 
 /// How long a library may take to load and describe itself, outside a race.
@@ -166,6 +166,7 @@ impl<'a> Catalog<'a> {
             launcher: Vec::new(),
             program,
             memory_mb: self.engine.config.memory_mb(),
+            spares: Spares::default(),
         })
     }
 

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::thread::available_parallelism;
 use std::time::Duration;
 
 use terpd_lang::{Diagnostic, Source};
@@ -10,6 +12,8 @@ use terpd_lang::{Diagnostic, Source};
 use super::file::{Listed, OptionMap};
 use super::{Config, DEFAULT, Entry, Strategy, TaskConfig};
 use crate::{BackendOption, Settings};
+
+static CORES: LazyLock<Option<NonZeroUsize>> = LazyLock::new(|| available_parallelism().ok());
 
 /// The seconds for which the last winner of a task has the first claim on the cores.
 const HEAD_START: f64 = 0.05;
@@ -136,8 +140,7 @@ impl Config {
         let seconds = task.timeout.or(file.timeout).or(default.timeout);
         let timeout = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let strategy = task.strategy.or(file.strategy).or(default.strategy);
-        let cores = || std::thread::available_parallelism().ok();
-        let jobs = settings.jobs.or(file.jobs).or_else(cores);
+        let jobs = settings.jobs.or(file.jobs).or_else(|| *CORES);
         let mut hypers = task.set.clone();
         hypers.extend(settings.hypers.clone());
         Plan {

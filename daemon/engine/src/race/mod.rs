@@ -13,6 +13,7 @@ use terpd_plugin_api::{Outcome, Problem, Program, Progress};
 
 pub(crate) use question::Question;
 use runner::{Message, Runner, RunnerId};
+pub(crate) use schedule::CORES_IN_FIRST_TURN;
 use schedule::Schedule;
 use standing::Standing;
 
@@ -293,7 +294,10 @@ impl<'a> Race<'a> {
         }
         asked.dedup_by_key(|id| id.entrant);
         for id in asked {
-            let note = format!("it ignored cancellation for {} ms", WIND_DOWN.as_millis());
+            let note = format!(
+                "it had not stopped {} ms after cancellation",
+                WIND_DOWN.as_millis()
+            );
             self.standings[id.entrant].notes.push(note);
         }
     }

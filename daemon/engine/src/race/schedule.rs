@@ -13,7 +13,7 @@ const SHORTEST_TURN: f64 = 0.01;
 const LONGEST_TURN: f64 = 0.2;
 
 /// Many tasks fall in the first turn, sooner than a large machine could start all its workers.
-const CORES_IN_FIRST_TURN: usize = 4;
+pub(crate) const CORES_IN_FIRST_TURN: usize = 4;
 
 /// Times are in seconds since the race began.
 pub(super) struct Schedule {

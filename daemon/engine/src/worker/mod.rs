@@ -4,11 +4,15 @@
 //! limit, and ends everything below it once its stdin closes. Its child loads one backend and
 //! answers requests over stdin and stdout.
 
+mod handle;
+mod launch;
 mod process;
 pub(crate) mod protocol;
 mod serve;
 mod supervisor;
 pub(crate) mod tree;
 
-pub(crate) use process::{Launch, Process, Worker};
+pub(crate) use handle::Worker;
+pub(crate) use launch::{Launch, Spares, fork_worker};
+pub(crate) use process::Process;
 pub use supervisor::run_worker;

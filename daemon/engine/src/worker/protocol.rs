@@ -29,7 +29,11 @@ pub(crate) enum Order {
     /// Serve this built-in backend. Answered by [`Notice::Opened`].
     OpenBuiltIn(String),
     /// Serve the backend in this library. Answered by [`Notice::Opened`].
-    OpenLibrary(PathBuf),
+    OpenLibrary {
+        path: PathBuf,
+        /// Whether it may want temporary files. Their folder can cost more than a quick solve.
+        scratch: bool,
+    },
     /// The Problem of the next request's job. It travels apart so that it is encoded only once.
     Problem(Arc<Problem>),
     /// Answered by [`Notice::Reply`].

@@ -1,12 +1,13 @@
 //! The part of a worker that loads one backend and answers the engine's requests with it.
 
-use std::fs::File;
+use std::fs::{DirBuilder, File};
 use std::io::{self, BufReader, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::DirBuilderExt;
+use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex};
-use std::thread;
+use std::{env, thread};
 
-use crossbeam::channel::{self, Receiver};
 use nix::unistd::{dup2_stdin, dup2_stdout};
 use terpd_plugin_api::abi::message::{self, Event, Request};
 use terpd_plugin_api::{Backend, Flow, Host, Program, Progress, abi};
@@ -37,7 +38,11 @@ pub(super) fn serve(built_ins: &[&dyn Backend]) -> io::Result<()> {
                 let missing = || format!("the worker has no built-in `{name}`");
                 Notice::Opened(backend.map(Backend::describe).ok_or_else(missing))
             }
-            Order::OpenLibrary(path) => {
+            Order::OpenLibrary { path, scratch } => {
+                if scratch {
+                    // Should this fail, so will the backend's own attempt, which it can report.
+                    let _ = DirBuilder::new().mode(0o700).create(env::temp_dir());
+                }
                 let loaded = abi::load(&path).map(|loaded| &*Box::leak(loaded));
                 backend = loaded.as_ref().ok().copied();
                 Notice::Opened(loaded.map(Backend::describe).map_err(|e| e.to_string()))
@@ -71,8 +76,8 @@ fn take_standard_streams() -> io::Result<(File, File)> {
 
 /// Reads on a thread of its own, so that the pace can change while the backend searches.
 fn listen(input: File, pacer: Arc<Pacer>) -> io::Result<(Receiver<Order>, Receiver<()>)> {
-    let (order_sender, orders) = channel::unbounded();
-    let (rejection_sender, rejections) = channel::unbounded();
+    let (order_sender, orders) = mpsc::channel();
+    let (rejection_sender, rejections) = mpsc::channel();
     thread::Builder::new().spawn(move || {
         let mut input = BufReader::new(input);
         let mut rejection_sender = Some(rejection_sender);

@@ -1,7 +1,8 @@
 //! The part of a worker that runs no plugin code, and so can be relied on to clean up after it.
 
-use std::io;
+use std::hash::{BuildHasher, RandomState};
 use std::os::fd::AsFd;
+use std::{env, fs, io};
 
 use nix::errno::Errno;
 use nix::libc;
@@ -48,15 +49,14 @@ unsafe fn split(built_ins: &[&dyn Backend], memory_mb: u64) -> io::Result<i32> {
     ]);
     signals.thread_block()?;
     // A backend that is killed cannot remove its temporary files.
-    let scratch = tempfile::TempDir::with_prefix("terpd-worker-").ok();
+    let random = RandomState::new().hash_one(Pid::this());
+    let scratch = env::temp_dir().join(format!("terpd-worker-{random:016x}"));
 
     // SAFETY: there is no other thread.
     match unsafe { fork() }? {
         ForkResult::Child => {
-            if let Some(scratch) = scratch {
-                // SAFETY: there is no other thread.
-                unsafe { std::env::set_var("TMPDIR", scratch.keep()) };
-            }
+            // SAFETY: there is no other thread.
+            unsafe { env::set_var("TMPDIR", scratch) };
             prctl::set_pdeathsig(Signal::SIGKILL)?;
             signals.thread_unblock()?;
             serve::serve(built_ins).map(|()| 0)
@@ -64,6 +64,7 @@ unsafe fn split(built_ins: &[&dyn Backend], memory_mb: u64) -> io::Result<i32> {
         ForkResult::Parent { child } => {
             let status = supervise(child, &signals, memory_mb.saturating_mul(1 << 20));
             end_descendants();
+            let _ = fs::remove_dir_all(scratch);
             status
         }
     }
