@@ -22,6 +22,15 @@ fn solve_from_library(model: &str, task: &str) -> Run {
 }
 
 #[test]
+fn a_model_without_params_is_refuted_whatever_the_backend() {
+    let sandbox = Sandbox::new();
+    sandbox.write("copy.py", "x = Input(4)\ny = Output(4)\ny.set_to(x)\n");
+    sandbox.write("copy_data.json", r#"[{"x": 1, "y": 2}]"#);
+    let run = sandbox.run("solve copy.py copy_data.json --backend anneal --json");
+    assert_eq!(run.exits(1).json()["status"], "unsatisfiable");
+}
+
+#[test]
 fn the_default_portfolio_finds_a_turing_machine() {
     let result = solve_from_library("turing", "invert").exits(0).json();
     assert_eq!(result["task"], "turing_invert");

@@ -126,6 +126,13 @@ fn solve(session: &Session, input: &Input, previous: Option<&Previous>, report: 
         report.reused = true;
         report.backend = previous.and_then(|one| one.backend.clone());
         start
+    } else if task.problem().params.is_empty()
+        && check(&Program::default()).is_err()
+        && session.stopped().is_none()
+    {
+        // The only program fails, which an incomplete backend could not be trusted to say.
+        report.status = Status::Unsatisfiable;
+        None
     } else {
         let mut question = Question::of_task(&task);
         question.start = start;

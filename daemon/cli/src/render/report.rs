@@ -41,6 +41,9 @@ fn headline(report: &Report) -> String {
             format!("solved in {time}: the previous program still fits")
         }
         (Status::Solved, _) => format!("solved by {backend} in {time}"),
+        (Status::Unsatisfiable, _) if report.backend.is_none() => {
+            "unsatisfiable: the model has no unknown param, and does not fit the examples".into()
+        }
         (Status::Unsatisfiable, _) => {
             format!("unsatisfiable: {backend} proved in {time} that no program exists")
         }
