@@ -155,6 +155,9 @@ pub struct Progress {
     /// The best candidate so far, if there is one.
     #[serde(default)]
     pub nearest: Option<Program>,
+    /// Something to say beside the backend's outcome in the result. The last one counts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub remark: Option<String>,
 }
 
 impl Progress {

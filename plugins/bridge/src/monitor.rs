@@ -114,6 +114,13 @@ impl<'a> Monitor<'a> {
         self.report(status);
     }
 
+    /// Gives the host something to say beside the outcome.
+    pub fn remark(&self, remark: &str) {
+        let mut status = self.status();
+        status.progress.remark = Some(remark.into());
+        self.report(status);
+    }
+
     fn ask(&self, question: impl FnOnce(&dyn Host) -> Flow) -> Result<(), Halt> {
         match self.host.map(question) {
             Some(Flow::Stop) => Err(Halt::Stopped),

@@ -28,7 +28,7 @@ pub(crate) fn integer(job: &Job, monitor: &Monitor) -> Result<Outcome, Error> {
 }
 
 /// One solve of the relaxation of all the examples. It offers a program only if the optimum is
-/// integral, so its outcome tells which it was, as does the measure `fractional`.
+/// integral.
 pub(crate) fn relaxed(job: &Job, monitor: &Monitor) -> Result<Outcome, Halt> {
     let linear = Linear::of_all_examples(job, monitor)?;
     let Some(solution) = highs::solve(&linear, Domain::Real, job.seed)? else {
@@ -46,9 +46,9 @@ pub(crate) fn relaxed(job: &Job, monitor: &Monitor) -> Result<Outcome, Halt> {
             program.0.len()
         )));
     }
+    monitor.remark("the optimum of the LP relaxation is integral");
     monitor.offer(&program)?;
-    let reason = "the optimum of the LP relaxation is integral, but its program was rejected";
-    Ok(Outcome::GaveUp(reason.into()))
+    Ok(Outcome::GaveUp("its program was rejected".into()))
 }
 
 struct Integer<'a> {

@@ -193,8 +193,11 @@ impl<'a> Race<'a> {
         None
     }
 
-    fn relay(&self, id: RunnerId, mut progress: Progress, problem: &Problem) {
+    fn relay(&mut self, id: RunnerId, mut progress: Progress, problem: &Problem) {
         progress.nearest.take_if(|near| !problem.admits(near));
+        if let Some(remark) = progress.remark.take() {
+            self.standings[id.entrant].remark = Some(remark);
+        }
         self.session.emit(Event::Progress {
             backend: self.label(id.entrant).into(),
             instance: id.instance,

@@ -15,6 +15,8 @@ pub(super) struct Standing {
     pub complete: bool,
     /// Said beside the outcome.
     pub notes: Vec<String>,
+    /// The backend's own last remark.
+    pub remark: Option<String>,
     /// The sum of the peaks of its workers that have ended, in bytes.
     pub peak_memory: u64,
     ending: Option<(BackendOutcome, Option<String>)>,
@@ -105,6 +107,7 @@ impl Standing {
         if lost && self.rejections > 0 {
             outcome = BackendOutcome::Rejected;
         }
+        parts.extend(self.remark.clone());
         parts.extend(self.notes.iter().cloned());
         parts.extend(
             self.printed
