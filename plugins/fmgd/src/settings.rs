@@ -116,7 +116,7 @@ pub(crate) fn declarations() -> Vec<OptionSpec> {
         .alias("test_frequency"),
         count(
             "max_terms",
-            20_000_000,
+            10_000_000,
             1,
             "Give up if the marginals of all examples take more products",
         ),

@@ -138,3 +138,48 @@ impl Attempt<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use terpd_lang::{Settings, Source, Sources, compile};
+    use terpd_plugin_api::{Backend, Options};
+
+    use super::*;
+
+    fn job(model: &str, name: &str) -> Job {
+        let stem = Path::new("../../models").join(model).join(model);
+        let read = |suffix: &str| Source::read(format!("{}{suffix}", stem.display()).as_ref());
+        let [hypers, data] = ["hypers", "data"].map(|kind| read(&format!("_{name}_{kind}.json")));
+        let sources = Sources::new(read(".py").unwrap(), hypers.ok(), data.ok());
+        let task = compile(&sources, &Settings::default()).unwrap();
+        let options = Options::resolve(&crate::Sat.describe().options, []).unwrap();
+        Job::new(task.problem().clone(), options, 1)
+    }
+
+    fn halting_steps(model: &str, name: &str) -> usize {
+        let (job, monitor) = (job(model, name), Monitor::detached());
+        let search = ShortRuns::new(&job, &monitor, &Conflicts::default()).unwrap();
+        search.map_or(0, |search| search.steps.len())
+    }
+
+    #[test]
+    fn a_machine_can_halt_at_each_step_but_the_first_and_a_circuit_at_none() {
+        assert_eq!(halting_steps("assembly", "decrement"), 25);
+        assert_eq!(halting_steps("basic_block", "decrement"), 16);
+        assert_eq!(halting_steps("circuit", "2bit_adder"), 0);
+    }
+
+    #[test]
+    fn the_program_that_it_finds_fits_every_example() {
+        let (job, monitor) = (job("basic_block", "access"), Monitor::detached());
+        let search = ShortRuns::new(&job, &monitor, &Conflicts::default());
+        let mut search = search.unwrap().unwrap();
+        let program = (0..50)
+            .find_map(|_| search.advance(10_000).unwrap())
+            .unwrap();
+        let graph = job.problem.graph().unwrap();
+        assert!((job.problem.examples.iter()).all(|example| graph.misses(&program, example) == 0));
+    }
+}

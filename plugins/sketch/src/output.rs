@@ -36,7 +36,13 @@ fn result(function: &str) -> Option<(&str, u32)> {
 fn complaint(printed: &str) -> String {
     let mut lines = printed.lines().map(str::trim).filter(|l| !l.is_empty());
     let last = lines.clone().next_back();
-    let line = lines.find(|line| line.to_lowercase().contains("error"));
-    let line = line.or(last).unwrap_or("it printed nothing");
+    let line = match (
+        lines.find(|line| line.to_lowercase().contains("error")),
+        last,
+    ) {
+        (Some(error), _) => error.to_owned(),
+        (None, Some(last)) => format!("it ended without a result, after printing: {last}"),
+        (None, None) => "it printed nothing".to_owned(),
+    };
     line.chars().filter(|c| !c.is_control()).take(300).collect()
 }

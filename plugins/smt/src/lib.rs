@@ -82,7 +82,7 @@ fn export(job: &Job) -> Result<String, Halt> {
     let mut script = Script::new(job, &monitor)?;
     let mut text = script.preamble() + &script.params();
     for (at, example) in job.problem.examples.iter().enumerate() {
-        text += &format!("; example {at}\n{}", script.require(example)?);
+        text += &format!("; example {at}\n{}", script.require(example)?.into_text());
     }
     Ok(text + "(check-sat)\n" + &script.request_values())
 }

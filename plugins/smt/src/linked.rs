@@ -10,6 +10,9 @@ use z3::{Config, Context, Model, Params, SatResult, Solver, StatisticsValue};
 use crate::script::Script;
 use crate::theory::{Theory, width};
 
+/// About how many bytes of assertions Z3 reads between checkpoints.
+const PIECE: usize = 1 << 17;
+
 pub(crate) fn solve(job: &Job, script: Script, monitor: &Monitor) -> Result<Outcome, Error> {
     z3::with_z3_config(&Config::new(), || {
         let solver = Solver::new_for_logic(script.theory.logic())
@@ -83,8 +86,19 @@ impl Synthesiser for Linked<'_, '_> {
     fn require(&mut self, example: &Example) -> Result<(), Halt> {
         // Z3 reads each string with no memory of the declarations in the one before.
         self.script.forget_declarations();
-        let text = self.script.params() + &self.script.require(example)?;
-        self.solver.from_string(text);
+        let commands = self.script.require(example)?;
+        let declarations = self.script.params() + &commands.declarations;
+        let mut unread = commands.assertions.as_str();
+        while !unread.is_empty() {
+            self.monitor.checkpoint()?;
+            let least = PIECE.max(declarations.len()).min(unread.len() - 1);
+            let end = unread[least..]
+                .find('\n')
+                .map_or(unread.len(), |at| least + at + 1);
+            self.solver
+                .from_string(declarations.clone() + &unread[..end]);
+            unread = &unread[end..];
+        }
         Ok(())
     }
 

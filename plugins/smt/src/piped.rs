@@ -90,7 +90,7 @@ impl<'a> Piped<'a> {
 
 impl Synthesiser for Piped<'_> {
     fn require(&mut self, example: &Example) -> Result<(), Halt> {
-        self.unsent += &self.script.require(example)?;
+        self.unsent += &self.script.require(example)?.into_text();
         Ok(())
     }
 

@@ -4,9 +4,30 @@
 use std::collections::{BTreeSet, HashSet};
 
 use terpd_bridge::{Halt, Instances, Monitor, label, symbol};
-use terpd_plugin_api::{Cell, Error, Example, Job, NodeId, Op, Program, Table};
+use terpd_plugin_api::{Cell, Error, Example, Job, NodeId, Op, Program};
 
 use crate::theory::{Term, Theory, any};
+
+/// A look-up with more entries is split into one assertion for each value of its first argument,
+/// since neither writing nor reading an assertion can be interrupted.
+const LARGE_TABLE: usize = 4096;
+
+/// Commands, each on a line of its own.
+#[derive(Default)]
+pub(crate) struct Commands {
+    pub(crate) declarations: String,
+    pub(crate) assertions: String,
+}
+
+impl Commands {
+    pub(crate) fn into_text(self) -> String {
+        self.declarations + &self.assertions
+    }
+
+    fn assert(&mut self, term: &str) {
+        self.assertions += &format!("(assert {term})\n");
+    }
+}
 
 pub(crate) struct Script<'a> {
     pub(crate) theory: Theory,
@@ -60,10 +81,10 @@ impl<'a> Script<'a> {
     }
 
     /// The declarations and assertions of one example.
-    pub(crate) fn require(&mut self, example: &Example) -> Result<String, Halt> {
+    pub(crate) fn require(&mut self, example: &Example) -> Result<Commands, Halt> {
         let demands = self.instances.add(example);
         let mut pending: BTreeSet<NodeId> = demands.iter().map(|&(node, _)| node).collect();
-        let mut text = String::new();
+        let mut commands = Commands::default();
         let mut new = Vec::new();
         while let Some(id) = pending.pop_last() {
             let node = self.instances.graph().node(id);
@@ -71,7 +92,7 @@ impl<'a> Script<'a> {
                 continue;
             }
             if self.declared.insert(id) {
-                text += &format!(
+                commands.declarations += &format!(
                     "(declare-fun n{} () {})\n",
                     id.0,
                     self.theory.sort(node.size)
@@ -85,14 +106,13 @@ impl<'a> Script<'a> {
         for &node in new.iter().rev() {
             self.monitor.checkpoint()?;
             self.count(node)?;
-            text += &format!("(assert (= n{} {}))\n", node.0, self.value(node));
+            self.define(node, &mut commands)?;
         }
         for (node, value) in demands {
             let (name, size) = self.name(node);
-            let test = self.theory.is(Term { text: &name, size }, value);
-            text += &format!("(assert {test})\n");
+            commands.assert(&self.theory.is(Term { text: &name, size }, value));
         }
-        Ok(text)
+        Ok(commands)
     }
 
     pub(crate) fn exclude(&self, program: &Program) -> String {
@@ -141,14 +161,26 @@ impl<'a> Script<'a> {
         (name, node.size)
     }
 
-    /// The node as a term over its operands.
-    fn value(&self, id: NodeId) -> String {
+    /// Asserts what the node is in terms of its operands.
+    fn define(&self, id: NodeId, commands: &mut Commands) -> Result<(), Halt> {
         let graph = self.instances.graph();
         let node = graph.node(id);
+        let equation = |term: String| format!("(= n{} {term})", id.0);
         match &node.op {
-            Op::Const(_) | Op::Param(_) | Op::Input(_) => self.name(id).0,
+            Op::Const(_) | Op::Param(_) | Op::Input(_) => {}
             Op::Table(table, arguments) => {
-                self.look_up(&graph.tables[table.index()], arguments, node.size)
+                let entries = &graph.tables[table.index()].values;
+                if entries.len() <= LARGE_TABLE || arguments.len() == 1 {
+                    commands.assert(&equation(self.look_up(entries, arguments, node.size)));
+                    return Ok(());
+                }
+                let (first, size) = self.name(arguments[0]);
+                for (value, block) in (0..).zip(entries.chunks(entries.len() / size as usize)) {
+                    self.monitor.checkpoint()?;
+                    let test = self.theory.is(Term { text: &first, size }, value);
+                    let result = equation(self.look_up(block, &arguments[1..], node.size));
+                    commands.assert(&format!("(=> {test} {result})"));
+                }
             }
             Op::Select(key, cases) => {
                 let widened = |&case: &NodeId| {
@@ -157,13 +189,18 @@ impl<'a> Script<'a> {
                 };
                 let cases: Vec<String> = cases.iter().map(widened).collect();
                 let (key, size) = self.name(*key);
-                self.theory.choose(Term { text: &key, size }, 0, &cases)
+                commands.assert(&equation(self.theory.choose(
+                    Term { text: &key, size },
+                    0,
+                    &cases,
+                )));
             }
         }
+        Ok(())
     }
 
-    fn look_up(&self, table: &Table, arguments: &[NodeId], size: u32) -> String {
-        let entries = table.values.iter();
+    fn look_up(&self, entries: &[u32], arguments: &[NodeId], size: u32) -> String {
+        let entries = entries.iter();
         let mut terms: Vec<String> = entries.map(|&v| self.theory.constant(v, size)).collect();
         for &argument in arguments.iter().rev() {
             let (text, size) = self.name(argument);
