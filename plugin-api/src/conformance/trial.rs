@@ -78,7 +78,9 @@ impl Trial {
     fn call(&mut self, request: Request, host: &Arc<Examiner>) -> Result<Reply, String> {
         let (sender, reply) = mpsc::channel();
         let (backend, their_host) = (Arc::clone(&self.backend), Arc::clone(host));
-        thread::spawn(move || sender.send(message::answer(&*backend, &request, &*their_host)));
+        thread::spawn(move || {
+            let _ = sender.send(message::answer(&*backend, &request, &*their_host));
+        });
         match reply.recv_timeout(host.limit.saturating_add(self.patience)) {
             Ok(Reply::Error(error)) => Err(error.to_string()),
             Ok(reply) => Ok(reply),
