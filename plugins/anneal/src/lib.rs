@@ -11,7 +11,7 @@ mod tape;
 mod template;
 
 use terpd_plugin_api::{
-    Backend, Description, Error, Host, Job, OptionSpec, Options, Outcome, View,
+    Backend, Description, Error, Flow, Host, Job, OptionSpec, Options, Outcome, Program, View,
 };
 
 use crate::kernel::{Bytes, InstructionSet, Wide};
@@ -56,6 +56,13 @@ impl Backend for Anneal {
                 "an example asks for a value that no program gives".into(),
             ));
         }
+        if template.params.is_empty() {
+            let any = Program(vec![0; job.problem.params.len()]);
+            return Ok(match host.offer(&any) {
+                Flow::Stop => Outcome::Stopped,
+                Flow::Continue => Outcome::GaveUp("no param bears on the examples".into()),
+            });
+        }
         let packings = [true, false]
             .into_iter()
             .filter(|&packed| !packed || template.is_boolean());
@@ -65,17 +72,15 @@ impl Backend for Anneal {
         });
         match targets.find_map(|target| Some((target, Tape::of_outputs(&template, target)?))) {
             Some((target, tape)) => {
-                let liveness = || Some(Bytes::new(Tape::of_liveness(&template, target)?, set));
-                if std::env::var("OPS").is_ok() {
-                    eprintln!("ops {}", tape.ops.len());
-                }
+                let tracer = || Some(Bytes::new(Tape::of_liveness(&template, target)?, set));
                 Search::new(&template, job, Bytes::new(tape, set), target.packed)?
-                    .run(set, &liveness, host)
+                    .run(set, &tracer, host);
             }
             None => {
-                Search::new(&template, job, Wide::new(&template), false)?.run(set, &|| None, host)
+                Search::new(&template, job, Wide::new(&template), false)?.run(set, &|| None, host);
             }
         }
+        Ok(Outcome::Stopped)
     }
 }
 

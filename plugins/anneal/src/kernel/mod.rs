@@ -1,6 +1,8 @@
 //! Kernels: ways of running a template on 64 programs at once. All give the same values.
 
 mod portable;
+#[cfg(test)]
+mod tests;
 mod wide;
 #[cfg(all(target_arch = "x86_64", unix))]
 mod x86;

@@ -11,11 +11,13 @@ pub type Cost = Lanes<i16>;
 
 /// So many weights can be added up in a byte.
 const CHUNK: usize = 8;
-pub const HEAVIEST: u8 = u8::MAX / CHUNK as u8;
+const HEAVIEST: u8 = u8::MAX / CHUNK as u8;
+/// The weight of a demand of difficulty 1.
+pub const UNIT: f32 = 8.0;
 
 /// One run of the kernel: an example, or up to eight in the bits of each byte.
 pub struct Row<W> {
-    inputs: Vec<W>,
+    pub inputs: Vec<W>,
     pub demands: Vec<Demand<W>>,
 }
 
@@ -24,9 +26,9 @@ pub struct Demand<W> {
     slot: usize,
     bits: W,
     expected: W,
-    pub weight: u8,
+    weight: u8,
     /// The running average that the weight is rounded from.
-    pub difficulty: f32,
+    difficulty: f32,
 }
 
 impl<W: Word> Row<W> {
@@ -47,7 +49,7 @@ impl<W: Word> Row<W> {
                     slot,
                     bits,
                     expected: W::truncate(value << bit),
-                    weight: 1,
+                    weight: UNIT as u8,
                     difficulty: 1.0,
                 }));
             }
@@ -58,17 +60,12 @@ impl<W: Word> Row<W> {
         }
     }
 
-    #[inline(always)]
-    pub fn load(&self, kernel: &mut impl Kernel<Word = W>, params: usize) {
-        for (slot, &input) in kernel.frame()[params..].iter_mut().zip(&self.inputs) {
-            *slot = Lanes::splat(input);
-        }
-    }
-
     /// Runs the programs that are in the kernel's frame, which has this many params.
     #[inline(always)]
     pub fn run(&self, kernel: &mut impl Kernel<Word = W>, params: usize) {
-        self.load(kernel, params);
+        for (slot, &input) in kernel.frame()[params..].iter_mut().zip(&self.inputs) {
+            *slot = Lanes::splat(input);
+        }
         kernel.run();
     }
 
@@ -87,6 +84,13 @@ impl<W: Word> Row<W> {
 }
 
 impl<W: Word> Demand<W> {
+    /// Moves the weight this fraction of the way to that of `difficulty`.
+    #[inline(always)]
+    pub fn adapt(&mut self, difficulty: f32, rate: f32) {
+        self.difficulty += rate * (difficulty - self.difficulty);
+        self.weight = ((UNIT * self.difficulty + 0.5) as u8).clamp(1, HEAVIEST);
+    }
+
     #[inline(always)]
     pub fn missed(&self, frame: &[Lanes<W>]) -> Mask {
         let (result, bits, expected) = (&frame[self.slot], self.bits, self.expected);

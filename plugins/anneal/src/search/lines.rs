@@ -1,0 +1,150 @@
+//! Moves on whole lines of a program. Params that share a leading dimension form a table with a
+//! line for each instruction, gate or rule. Making room for one more instruction in the middle
+//! takes many changes of single cells, each of them fatal, but only one move of a line.
+
+use std::collections::BTreeMap;
+
+use rand::Rng;
+use rand::rngs::SmallRng;
+use terpd_plugin_api::Problem;
+
+use super::knob;
+use crate::lanes::{Lanes, Mask, Word};
+use crate::template::Template;
+
+pub struct Lines {
+    tables: Vec<Table>,
+    /// For each param, the one whose value it takes in the current move.
+    sources: Vec<usize>,
+    /// For each line, the one whose place it takes.
+    order: Vec<usize>,
+    chance: f32,
+    renumber: f32,
+    swap: f32,
+    copy: f32,
+}
+
+struct Table {
+    length: usize,
+    columns: Vec<Column>,
+}
+
+struct Column {
+    /// The position in the frame of each line's cell, if that matters to the search.
+    slots: Vec<Option<usize>>,
+    size: u32,
+}
+
+impl Lines {
+    pub fn new(template: &Template, problem: &Problem) -> Self {
+        let mut columns: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (slot, &(id, _)) in template.params.iter().enumerate() {
+            let cell = &problem.params[id.index()];
+            if let Some((&line, rest)) = cell.index.split_first() {
+                let cells = columns.entry((&cell.name, rest)).or_default();
+                cells.push((line as usize, slot));
+            }
+        }
+        let mut tables: BTreeMap<usize, Vec<Column>> = BTreeMap::new();
+        for cells in columns.into_values() {
+            let size = template.params[cells[0].1].1;
+            let length = cells.iter().map(|&(line, _)| line + 1).max().unwrap_or(0);
+            let is_even = cells.iter().all(|cell| template.params[cell.1].1 == size);
+            if is_even && cells.len() > 1 && length <= 2 * cells.len() {
+                let mut slots = vec![None; length];
+                cells.iter().for_each(|&(at, slot)| slots[at] = Some(slot));
+                let column = Column { slots, size };
+                tables.entry(length).or_default().push(column);
+            }
+        }
+        // A single column is as likely a key or a look-up table as a program.
+        let tables = tables.into_iter().filter(|(_, columns)| columns.len() > 1);
+        Self {
+            tables: tables
+                .map(|(length, columns)| Table { length, columns })
+                .collect(),
+            sources: vec![0; template.params.len()],
+            order: Vec::new(),
+            chance: knob("LINES", 0.1),
+            renumber: knob("RENUM", 0.0),
+            swap: knob("SWAP", 0.25),
+            copy: knob("COPY", 0.25),
+        }
+    }
+
+    /// Now and then does what [`Mutator::propose`](super::mutation::Mutator::propose) does, with
+    /// one move of lines for all the lanes. Tells whether it did.
+    #[inline(always)]
+    pub fn propose<W: Word>(
+        &mut self,
+        kept: &mut [Lanes<W>],
+        candidates: &mut [Lanes<W>],
+        accepted: &Mask,
+        done: &Mask,
+        rng: &mut SmallRng,
+    ) -> bool {
+        if self.tables.is_empty() || rng.random::<f32>() >= self.chance {
+            return false;
+        }
+        let table = rng.random_range(0..self.tables.len());
+        let is_permutation = self.draw(table, rng);
+        for (kept, candidate) in kept.iter_mut().zip(&*candidates) {
+            *kept = kept.blend(accepted, candidate);
+        }
+        for (candidate, &source) in candidates.iter_mut().zip(&self.sources) {
+            *candidate = candidate.blend(done, &kept[source]);
+        }
+        if is_permutation && rng.random::<f32>() < self.renumber {
+            self.renumber(&self.tables[table], candidates, done);
+        }
+        true
+    }
+
+    /// Picks a move. Tells whether it keeps every line.
+    fn draw(&mut self, table: usize, rng: &mut SmallRng) -> bool {
+        let table = &self.tables[table];
+        let from = rng.random_range(0..table.length);
+        let to = (from + rng.random_range(1..table.length)) % table.length;
+        self.order.clear();
+        self.order.extend(0..table.length);
+        let kind = rng.random::<f32>();
+        if kind < self.copy {
+            self.order[to] = from;
+        } else if kind < self.copy + self.swap {
+            self.order.swap(from, to);
+        } else {
+            self.order.remove(from);
+            self.order.insert(to, from);
+        }
+        for (slot, source) in self.sources.iter_mut().enumerate() {
+            *source = slot;
+        }
+        for column in &table.columns {
+            for (&slot, &line) in column.slots.iter().zip(&self.order) {
+                if let (Some(slot), Some(source)) = (slot, column.slots[line]) {
+                    self.sources[slot] = source;
+                }
+            }
+        }
+        kind >= self.copy
+    }
+
+    /// A column with a value for each line may hold jumps, which should follow their targets.
+    #[inline(always)]
+    fn renumber<W: Word>(&self, table: &Table, candidates: &mut [Lanes<W>], done: &Mask) {
+        let is_jump = |column: &&Column| column.size as usize == table.length;
+        let jumps = table.columns.iter().filter(is_jump);
+        for &slot in jumps.flat_map(|column| column.slots.iter().flatten()) {
+            let old = candidates[slot];
+            let mut new = old;
+            for (place, &line) in (0..).zip(&self.order) {
+                if place as usize != line {
+                    let line = W::truncate(line as u32);
+                    let follows = Mask::test(|lane| old[lane] == line);
+                    new = new.blend(&follows, &Lanes::splat(W::truncate(place)));
+                }
+            }
+            candidates[slot] = old.blend(done, &new);
+        }
+    }
+}
