@@ -176,7 +176,8 @@ fn assemble(
     let (mut templates, mut batches) = (Vec::new(), BTreeMap::new());
     for (hypers, members) in groups {
         let group: Vec<&RawBatch> = members.iter().map(|&at| &raw[at]).collect();
-        match instantiate(&model, hypers, &group, settings, diagnostics) {
+        let held_out = !templates.is_empty();
+        match instantiate(&model, hypers, &group, settings, held_out, diagnostics) {
             Ok((mut template, examples)) => {
                 for (at, examples) in members.into_iter().zip(examples) {
                     batches.insert(at, Batch::new(&raw[at].name, templates.len(), examples));
@@ -186,7 +187,7 @@ fn assemble(
                     .retain(|name, _| model.hypers.contains(name));
                 templates.push(template);
             }
-            Err(CompileError::Invalid(problems)) if !templates.is_empty() => {
+            Err(CompileError::Invalid(problems)) if held_out => {
                 diagnostics.extend(problems.into_iter().find(Diagnostic::is_error).map(
                     |mut problem| {
                         problem.severity = Severity::Warning;

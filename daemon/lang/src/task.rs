@@ -182,7 +182,7 @@ impl Task {
             outputs.clone(),
             examples.clone(),
         );
-        problem.gates = Some(lower::gates(request, &lowered.params)?);
+        problem.gates = Some(lower::gates(request, lowered)?);
         Ok(problem)
     }
 
@@ -306,6 +306,7 @@ impl Task {
             model: &self.model,
             hypers,
             params,
+            cells: lowered.cells,
             inputs: lowered
                 .inputs
                 .iter()

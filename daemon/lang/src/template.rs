@@ -23,6 +23,7 @@ pub fn instantiate(
     hypers: Hypers,
     batches: &[&RawBatch],
     settings: &Settings,
+    held_out: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(Template, Vec<Vec<Example>>), CompileError> {
     let instances = || batches.iter().flat_map(|batch| &batch.instances);
@@ -48,7 +49,19 @@ pub fn instantiate(
         vars: GivenVars::Perhaps(&is_given),
         settings,
     };
-    let mut lowered = lower::graph(request)?;
+    let gives_vars = |lowered: &Lowered| {
+        let mut vars = lowered
+            .arrays
+            .iter()
+            .filter(|array| array.kind == Kind::Var);
+        vars.any(|array| is_given(&array.name))
+    };
+    // Only the verifier sees held-out batches, but `check` looks for mistakes with their hypers too.
+    let surveyed = (held_out && !settings.check_only).then(|| lower::survey(request));
+    let mut lowered = match surveyed.transpose()? {
+        Some(surveyed) if !gives_vars(&surveyed) => surveyed,
+        _ => lower::graph(request)?,
+    };
 
     let mut binder = Binder::for_examples(&lowered.arrays, diagnostics);
     let mut given: Vec<Vec<Vec<Given>>> = Vec::new();
@@ -75,12 +88,7 @@ pub fn instantiate(
 
     // Which Vars are inputs is known only now that it is known which of them the model sets.
     let roles = roles(&lowered, given.iter().flatten());
-    if !unspecified
-        && lowered
-            .arrays
-            .iter()
-            .any(|array| array.kind == Kind::Var && is_given(&array.name))
-    {
+    if !unspecified && gives_vars(&lowered) {
         lowered = lower::graph(Request {
             vars: GivenVars::Exactly(&roles),
             ..request

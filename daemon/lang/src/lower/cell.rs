@@ -2,7 +2,7 @@
 
 use terpd_plugin_api::{NodeId, Op};
 
-use super::declare::ArrayId;
+use super::array::ArrayId;
 use super::gate::Step;
 use super::report::Stop;
 use super::tabulate::Operation;
@@ -37,7 +37,16 @@ pub struct Content {
 }
 
 impl Lowering<'_> {
+    /// The value of a cell that every run has set by now.
+    pub(super) fn settled(&self, cell: CellId) -> Option<NodeId> {
+        let Content { value, is_set } = self.cells[cell.index()].content;
+        value.filter(|_| is_set == self.yes)
+    }
+
     pub(super) fn read(&mut self, cell: CellId, span: Span) -> Result<Value> {
+        if self.surveying {
+            return Err(Stop::Quiet);
+        }
         let CellState {
             content,
             written,
@@ -80,7 +89,7 @@ impl Lowering<'_> {
             Value::Choice(choice) => {
                 let arms = self.open_options(choice);
                 return self
-                    .gate(choice.key, arms, span, |this, target| {
+                    .gate(choice.key, &arms, span, |this, target| {
                         this.set(target, value, spans)
                     })
                     .map(drop);

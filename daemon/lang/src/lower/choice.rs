@@ -1,10 +1,8 @@
 //! Expressions whose value is chosen by a cell: `a if c else b`, `and`, `or`, and `array[cell]`.
 
-use std::rc::Rc;
-
 use terpd_plugin_api::NodeId;
 
-use super::gate::Group;
+use super::group::{Arms, Group, Short};
 use super::merge::Partition;
 use super::report::Stop;
 use super::value::{Choice, DEAD, Value};
@@ -23,17 +21,12 @@ impl Lowering<'_> {
         mut body: impl FnMut(&mut Self, bool) -> Result<Value>,
     ) -> Result<Value> {
         let column = self.column(test, span)?;
-        self.choose(
-            column.root,
-            column.groups(|number| number != 0),
-            span,
-            |this, holds| {
-                body(this, holds).inspect_err(|stop| match stop {
-                    Stop::Fault(fault) if fault.in_source => this.warn_of(fault),
-                    _ => {}
-                })
-            },
-        )
+        self.choose(column.root, &column.truths(), span, |this, holds| {
+            body(this, holds).inspect_err(|stop| match stop {
+                Stop::Fault(fault) if fault.in_source => this.warn_of(fault),
+                _ => {}
+            })
+        })
     }
 
     /// `body` of each value that `number` can have. `classify` lumps values together.
@@ -45,9 +38,12 @@ impl Lowering<'_> {
         mut body: impl FnMut(&mut Self, Value) -> Result<Value>,
     ) -> Result<Value> {
         let column = self.column(number, span)?;
-        self.choose(column.root, column.groups(classify), span, |this, value| {
-            body(this, Value::Known(value))
-        })
+        self.choose(
+            column.root,
+            &column.groups(classify),
+            span,
+            |this, value| body(this, Value::Known(value)),
+        )
     }
 
     /// `body` of each option that the open gates leave.
@@ -57,10 +53,10 @@ impl Lowering<'_> {
         span: Span,
         body: impl FnMut(&mut Self, &Value) -> Result<Value>,
     ) -> Result<Value> {
-        self.choose(choice.key, self.open_options(choice), span, body)
+        self.choose(choice.key, &self.open_options(choice), span, body)
     }
 
-    pub(super) fn open_options<'c>(&self, choice: &'c Choice) -> Vec<(Group, &'c Value)> {
+    pub(super) fn open_options<'c>(&self, choice: &'c Choice) -> Arms<&'c Value> {
         let allowed = self.allowed(choice.key);
         let open = |(group, option): &'c (Group, Value)| {
             let Some(allowed) = allowed else {
@@ -105,11 +101,19 @@ impl Lowering<'_> {
     }
 
     pub(super) fn choice_number(&mut self, choice: &Choice, span: Span) -> Result<Value> {
-        let numbers = self.each_option(choice, span, |this, option| this.number(option, span))?;
-        let Value::Choice(numbers) = &numbers else {
-            return Ok(numbers);
+        let key = &choice.key;
+        let options = &match self.settled_numbers(choice) {
+            Some(numbers) => numbers,
+            None => {
+                let options = self.open_options(choice);
+                self.select_arms(*key, &options, span, |this, option| {
+                    this.number(option, span)
+                })?
+            }
         };
-        let Choice { key, options } = &**numbers;
+        if let [(_, only)] = &options[..] {
+            return Ok(only.clone().at_run_time());
+        }
 
         if options
             .iter()
@@ -126,7 +130,7 @@ impl Lowering<'_> {
                     .iter()
                     .for_each(|&value| entries[value as usize] = constant);
             }
-            return Ok(self.narrow(*key, Some(&Rc::new(entries))));
+            return Ok(self.narrow(*key, Some(&entries.into())));
         }
 
         let is_plain = |(_, number): &(Group, Value)| match number {
@@ -149,15 +153,35 @@ impl Lowering<'_> {
         let cases = options
             .iter()
             .map(|(_, number)| self.coded(number, &meanings, span).map(Some));
-        let cases = cases.collect::<Result<Vec<_>>>()?;
-        let groups: Vec<Group> = options.iter().map(|(group, _)| group.clone()).collect();
+        let cases = cases.collect::<Result<Short<_>>>()?;
+        let groups: Short<Group> = options.iter().map(|(group, _)| group.clone()).collect();
         let node = self
             .merge(&mut Partition::new(*key, &groups), &cases, span)?
             .ok_or(Stop::Quiet)?;
         Ok(self.narrow(
             node,
-            (!meanings.is_empty()).then(|| Rc::new(meanings)).as_ref(),
+            (!meanings.is_empty()).then(|| meanings.into()).as_ref(),
         ))
+    }
+
+    /// The number of each open option, if none can fault. That is usual, and needs no gate.
+    fn settled_numbers(&mut self, choice: &Choice) -> Option<Arms<Value>> {
+        if self.allowed(choice.key).is_some() {
+            return None;
+        }
+        self.budget.steps += 4 * choice.options.len() as u64;
+        let mut numbers = Arms::with_capacity(choice.options.len());
+        for (group, option) in &choice.options {
+            let node = match option {
+                Value::Cell(cell) => self.settled(*cell)?,
+                _ => return None,
+            };
+            if self.root(node).0 == choice.key {
+                return None;
+            }
+            numbers.push((group.clone(), self.narrow(node, None)));
+        }
+        Some(numbers)
     }
 
     /// The node of `number`'s position in `meanings`, or of `number` itself if there are none.
@@ -176,20 +200,28 @@ impl Lowering<'_> {
         })
     }
 
-    /// A gate within an expression. It is a select in either view.
-    fn choose<K>(
+    fn choose<K: Copy>(
         &mut self,
         key: NodeId,
-        arms: Vec<(Group, K)>,
+        arms: &[(Group, K)],
         span: Span,
         body: impl FnMut(&mut Self, K) -> Result<Value>,
     ) -> Result<Value> {
+        let options = self.select_arms(key, arms, span, body)?;
+        Ok(Choice::among(key, options))
+    }
+
+    /// A gate within an expression. It is a select in either view.
+    fn select_arms<K: Copy>(
+        &mut self,
+        key: NodeId,
+        arms: &[(Group, K)],
+        span: Span,
+        body: impl FnMut(&mut Self, K) -> Result<Value>,
+    ) -> Result<Arms<Value>> {
         let structured = std::mem::take(&mut self.structured);
         let options = self.gate(key, arms, span, body);
         self.structured = structured;
-        Ok(match <[_; 1]>::try_from(options?) {
-            Ok([(_, only)]) => only.at_run_time(),
-            Err(options) => Value::Choice(Rc::new(Choice { key, options })),
-        })
+        options
     }
 }

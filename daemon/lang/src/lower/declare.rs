@@ -1,41 +1,17 @@
-//! Declarations: makes cells, finds them by index, and describes the arrays in the end.
+//! Declarations: makes cells, and connects them to the Problem.
 
 use std::collections::BTreeMap;
 
 use terpd_plugin_api::{Cell, InputId, ParamId};
 
+use super::array::{ArrayId, Declared, Storage, count};
 use super::cell::{CellId, CellState, Content};
 use super::report::Stop;
 use super::value::Value;
 use super::{GivenVars, Lowering, Result, Role};
-use crate::cells::{index_at, label, offset};
-use crate::syntax::{Declaration, Expr, Span, Symbol, wrong_rank};
-use crate::{Array, Diagnostic, Kind, limits};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ArrayId(u32);
-
-impl ArrayId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-pub struct Declared {
-    name: Symbol,
-    pub kind: Kind,
-    shape: Vec<u32>,
-    storage: Storage,
-    value_names: Vec<String>,
-    /// A Var that is declared more than once, or under a gate. Data cannot address it.
-    temporary: bool,
-}
-
-enum Storage {
-    /// The first of its cells, which follow in row-major order.
-    Whole(CellId),
-    Elements(BTreeMap<Vec<u32>, CellId>),
-}
+use crate::cells::{index_at, label};
+use crate::syntax::{Declaration, Expr, Span};
+use crate::{Kind, limits};
 
 impl Lowering<'_> {
     pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Result<()> {
@@ -109,127 +85,6 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// `array[indices]`: a cell, or a choice of cells.
-    pub(super) fn cell_at(
-        &mut self,
-        array: ArrayId,
-        indices: &[Value],
-        span: Span,
-    ) -> Result<Value> {
-        if indices.len() != self.arrays[array.index()].shape.len() {
-            return Err(self.wrong_rank(array, indices.len(), span));
-        }
-        let mut index = [0; limits::RANK];
-        let mut in_source = true;
-        for (at, value) in indices.iter().enumerate() {
-            let number = self.number(value, span)?;
-            let length = i64::from(self.arrays[array.index()].shape[at]);
-            let Some(constant) = number.constant() else {
-                let mut indices = indices.to_vec();
-                return self.each_value(
-                    &number,
-                    |value| value.clamp(-1, length),
-                    span,
-                    |this, value| {
-                        indices[at] = value;
-                        this.cell_at(array, &indices, span)
-                    },
-                );
-            };
-            in_source &= matches!(number, Value::Int(_)) || (0..length).contains(&constant);
-            index[at] = constant;
-        }
-        let Declared { shape, storage, .. } = &self.arrays[array.index()];
-        let natural = index.map(|i| u32::try_from(i).unwrap_or(u32::MAX));
-        let (index, natural) = (&index[..shape.len()], &natural[..shape.len()]);
-        let cell = match storage {
-            Storage::Whole(first) => offset(shape, natural).map(|at| CellId(first.0 + at as u32)),
-            Storage::Elements(cells) => cells.get(natural).copied(),
-        };
-        cell.map(Value::Cell).ok_or_else(|| {
-            let name = self.array_name(array);
-            let why = match storage {
-                Storage::Whole(_) => format!("the shape of `{name}` is {shape:?}"),
-                Storage::Elements(_) => "no such element is declared".into(),
-            };
-            Stop::fault(
-                span,
-                in_source,
-                format!("`{}` is out of range: {why}", label(name, index)),
-            )
-        })
-    }
-
-    pub(super) fn wrong_rank(&self, array: ArrayId, given: usize, span: Span) -> Stop {
-        let error = wrong_rank(
-            self.array_name(array),
-            self.arrays[array.index()].shape.len(),
-            given,
-        );
-        Stop::of(
-            span,
-            error.unwrap_or_else(|| Diagnostic::error("expected a cell")),
-        )
-    }
-
-    pub(super) fn array_name(&self, array: ArrayId) -> &str {
-        self.model.name(self.arrays[array.index()].name)
-    }
-
-    pub(super) fn label(&self, cell: CellId) -> String {
-        let array = self.cells[cell.index()].array;
-        let Declared { shape, storage, .. } = &self.arrays[array.index()];
-        let index = match storage {
-            Storage::Whole(first) => index_at(shape, (cell.0 - first.0) as usize),
-            Storage::Elements(cells) => cells
-                .iter()
-                .find(|entry| *entry.1 == cell)
-                .map_or(Vec::new(), |entry| entry.0.clone()),
-        };
-        label(self.array_name(array), &index)
-    }
-
-    /// The arrays that data can address, and which of their cells the model sets.
-    pub(super) fn layout(&self) -> (Vec<Array>, Vec<Vec<bool>>) {
-        let describe = |declared: &Declared| {
-            let mut cells = vec![None; count(&declared.shape)];
-            match &declared.storage {
-                Storage::Whole(first) => cells
-                    .iter_mut()
-                    .zip(&self.cells[first.index()..])
-                    .for_each(|(slot, cell)| *slot = Some(cell)),
-                Storage::Elements(elements) => {
-                    for (index, cell) in elements {
-                        cells[offset(&declared.shape, index).unwrap_or_default()] =
-                            Some(&self.cells[cell.index()]);
-                    }
-                }
-            }
-            let array = Array {
-                name: self.model.name(declared.name).into(),
-                kind: declared.kind,
-                shape: declared.shape.clone(),
-                sizes: cells
-                    .iter()
-                    .map(|cell| cell.map(|cell| cell.size))
-                    .collect(),
-                value_names: declared.value_names.clone(),
-            };
-            (
-                array,
-                cells
-                    .iter()
-                    .map(|cell| cell.is_some_and(|cell| cell.written))
-                    .collect(),
-            )
-        };
-        self.arrays
-            .iter()
-            .filter(|declared| !declared.temporary)
-            .map(describe)
-            .unzip()
-    }
-
     fn extent(&mut self, expression: &Expr, what: &str, limit: i64) -> Result<u32> {
         let (value, span) = (self.evaluate(expression)?, expression.span);
         match self.number(&value, span)? {
@@ -241,7 +96,7 @@ impl Lowering<'_> {
                 format!("{what} is {value}, more than the limit of {limit}"),
             )),
             Value::Int(value) => Ok(value as u32),
-            _ => Err(Stop::error(
+            _ => Err(Stop::not_constant(
                 span,
                 format!("{what} must be a constant, but this depends on cells"),
             )),
@@ -403,8 +258,4 @@ impl Lowering<'_> {
             is_set,
         };
     }
-}
-
-fn count(shape: &[u32]) -> usize {
-    shape.iter().map(|&length| length as usize).product()
 }

@@ -3,7 +3,7 @@
 use super::arithmetic::{calculate, holds};
 use super::report::Stop;
 use super::tabulate::Operation;
-use super::value::Value;
+use super::value::{Value, Values};
 use super::{Lowering, Result};
 use crate::Diagnostic;
 use crate::syntax::{Clause, Comparison, Expr, ExprKind, Operator, Span, Symbol};
@@ -19,8 +19,8 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn evaluate_all(&mut self, expressions: &[Expr]) -> Result<Vec<Value>> {
-        let mut values = Vec::with_capacity(expressions.len());
+    pub(super) fn evaluate_all(&mut self, expressions: &[Expr]) -> Result<Values> {
+        let mut values = Values::with_capacity(expressions.len());
         for expression in expressions {
             values.push(self.evaluate(expression)?);
         }
@@ -59,7 +59,7 @@ impl Lowering<'_> {
             ExprKind::Invalid => Err(Stop::Quiet),
             ExprKind::Hyper(name) => self.hyper(*name, span),
             ExprKind::List(items) | ExprKind::Tuple(items) => {
-                let items = self.evaluate_all(items)?;
+                let items = self.evaluate_all(items)?.into_vec();
                 self.list(items, matches!(expression.kind, ExprKind::Tuple(_)), span)
             }
             ExprKind::Comprehension(item, clauses) => {
@@ -68,8 +68,11 @@ impl Lowering<'_> {
                 self.list(items, false, span)
             }
             ExprKind::Index(base, indices) => {
-                let (base, indices) = (self.evaluate(base)?, self.evaluate_all(indices)?);
-                self.item(&base, &indices, span)
+                let (base, mut values) = (self.evaluate(base)?, Values::new());
+                for index in indices {
+                    values.push(self.evaluate(index)?);
+                }
+                self.item(&base, &values, span)
             }
             ExprKind::Slice(base, bounds) => {
                 let mut parts = vec![self.evaluate(base)?];

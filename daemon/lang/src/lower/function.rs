@@ -1,11 +1,11 @@
 //! Calls. An inline function runs on the cells that it is given; any other computes with
 //! integers, and becomes a table where its arguments depend on cells.
 
+use super::control::Flow;
 use super::names::Slot;
 use super::report::Stop;
-use super::statement::Flow;
 use super::tabulate::Operation;
-use super::value::Value;
+use super::value::{Value, Values};
 use super::{Lowering, Result};
 use crate::syntax::{BUILTINS, Expr, ExprKind, Function, FunctionId, Name, Span, wrong_arity};
 use crate::{diagnostic, limits};
@@ -50,7 +50,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<Value> {
         let (callee, values) = (self.evaluate(callee)?, self.evaluate_all(arguments)?);
         self.charge(4, span)?;
-        self.call_value(&callee, values, arguments, used, span)
+        self.call_value(&callee, &values, arguments, used, span)
     }
 
     /// The result of a function for one row of its table.
@@ -105,7 +105,7 @@ impl<'a> Lowering<'a> {
     fn call_value(
         &mut self,
         callee: &Value,
-        values: Vec<Value>,
+        values: &[Value],
         arguments: &[Expr],
         used: bool,
         span: Span,
@@ -119,11 +119,11 @@ impl<'a> Lowering<'a> {
             Value::Builtin(at) => {
                 let (name, builtin, fewest, most) = BUILTINS[*at];
                 check(name, fewest, most)?;
-                return self.builtin(builtin, &values, span);
+                return self.builtin(builtin, values, span);
             }
             Value::Choice(choice) => {
                 return self.each_option(choice, span, |this, callee| {
-                    this.call_value(callee, values.clone(), arguments, used, span)
+                    this.call_value(callee, values, arguments, used, span)
                 });
             }
             Value::Array(_) => {
@@ -145,18 +145,17 @@ impl<'a> Lowering<'a> {
             function.arity,
         )?;
         if self.pure || function.inline {
-            return self.invoke(function, values, span);
+            return self.invoke(function, values.iter().cloned(), span);
         }
         if function.domains.is_none() {
-            return self.call_undecorated(id, &values, used, span);
+            return self.call_undecorated(id, values, used, span);
         }
-        let numbers = values
-            .iter()
-            .zip(arguments)
-            .map(|(value, argument)| self.number(value, argument.span));
-        let numbers = numbers.collect::<Result<Vec<_>>>()?;
+        let mut numbers = Values::new();
+        for (value, argument) in values.iter().zip(arguments) {
+            numbers.push(self.number(value, argument.span)?);
+        }
         let result = self.apply(Operation::Call(id, used), &numbers, span)?;
-        self.check_domains(id, &values, &numbers, arguments, &result, span)?;
+        self.check_domains(id, values, &numbers, arguments, &result, span)?;
         Ok(result)
     }
 

@@ -1,20 +1,17 @@
 //! Run-time gates: runs each arm aside, then joins what they did.
 
-use std::rc::Rc;
+use std::mem::{replace, take};
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use terpd_plugin_api::{InputId, NodeId};
 
 use super::cell::{CellId, Content};
+use super::group::{Arms, Group, Short};
 use super::merge::Partition;
 use super::names::Slot;
-use super::number::Column;
 use super::report::Stop;
 use super::{Lowering, Result};
 use crate::syntax::Span;
-
-/// Values of a gate's key, in ascending order.
-pub type Group = Rc<[u32]>;
 
 /// Inputs from this id up stand for values that are computed elsewhere.
 pub const FIRST_PLACEHOLDER: u32 = 1 << 30;
@@ -37,70 +34,56 @@ pub struct Switch {
 }
 
 impl Step {
-    pub fn condition(self) -> Option<NodeId> {
+    pub fn condition(&self) -> Option<NodeId> {
         match self {
-            Step::Require(condition) => Some(condition),
+            Step::Require(condition) => Some(*condition),
             _ => None,
         }
     }
 }
 
-/// What one arm did.
+/// What the arms of a gate did.
+#[derive(Default)]
 struct Effects {
-    steps: Vec<Step>,
-    writes: Vec<(CellId, Content)>,
-    doomed: bool,
-}
-
-impl Column {
-    /// The root's values, grouped by what `classify` makes of their numbers.
-    pub fn groups<K: Copy + Ord>(&self, classify: impl Fn(i64) -> K) -> Vec<(Group, K)> {
-        let mut values: Vec<(K, u32)> = self
-            .live()
-            .map(|(value, entry)| (classify(entry), value))
-            .collect();
-        values.sort_unstable();
-        let group = |run: &[(K, u32)]| (run.iter().map(|&(_, value)| value).collect(), run[0].0);
-        values.chunk_by(|a, b| a.0 == b.0).map(group).collect()
-    }
+    groups: SmallVec<[Group; 4]>,
+    /// The steps of each arm, and whether it always faults.
+    arms: SmallVec<[(Vec<Step>, bool); 4]>,
+    /// Each cell that was set, with the arm and what it left there.
+    writes: SmallVec<[(CellId, u32, Content); 8]>,
 }
 
 impl Lowering<'_> {
     /// Runs `body` for each arm, which opens when `key` is in its group, and returns the results of
     /// the arms that do not always fault.
-    pub(super) fn gate<K, T>(
+    pub(super) fn gate<K: Copy, T>(
         &mut self,
         key: NodeId,
-        arms: Vec<(Group, K)>,
+        arms: &[(Group, K)],
         span: Span,
         mut body: impl FnMut(&mut Self, K) -> Result<T>,
-    ) -> Result<Vec<(Group, T)>> {
+    ) -> Result<Arms<T>> {
         self.charge(20 * arms.len(), span)?;
         let alone = arms.len() == 1;
         let (slot_mark, cell_mark) = (self.slot_journal.len(), self.cell_journal.len());
-        let (mut groups, mut effects, mut results, mut assigned) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut effects, mut assigned) = (Effects::default(), Short::new());
+        let mut results = Arms::with_capacity(arms.len());
         let mut first_fault = Stop::Quiet;
         for (group, arm) in arms {
-            let outside = (!alone).then(|| {
-                (
-                    std::mem::take(&mut self.block),
-                    std::mem::take(&mut self.doomed),
-                )
-            });
+            let outside = (!alone).then(|| (take(&mut self.block), take(&mut self.doomed)));
             self.facts.push((key, group.clone()));
-            let result = self.isolating_lists(|this| this.nested(span, |this| body(this, arm)));
+            let result = self.isolating_lists(|this| this.nested(span, |this| body(this, *arm)));
             self.facts.pop();
             self.undo_assignments(slot_mark, &mut assigned);
-            if result.is_err() && !alone {
-                self.doom();
-            }
             if let Some((block, doomed)) = outside {
-                effects.push(Effects {
-                    steps: std::mem::replace(&mut self.block, block),
-                    doomed: std::mem::replace(&mut self.doomed, doomed),
-                    writes: self.undo_writes(cell_mark),
-                });
+                if result.is_err() {
+                    self.doom();
+                }
+                self.undo_writes(cell_mark, &mut effects);
+                effects.groups.push(group.clone());
+                effects.arms.push((
+                    replace(&mut self.block, block),
+                    replace(&mut self.doomed, doomed),
+                ));
             }
             match result {
                 Ok(result) => results.push((group.clone(), result)),
@@ -110,15 +93,14 @@ impl Lowering<'_> {
                 Err(Stop::Fault(_) | Stop::Quiet) => {}
                 Err(stop) => return Err(stop),
             }
-            groups.push(group);
         }
         assigned.sort_unstable();
         assigned.dedup();
-        assigned
-            .into_iter()
-            .for_each(|slot| self.fill(slot, Slot::Gated));
-        if effects.len() > 1 {
-            self.join(key, groups, effects, span)?;
+        for &slot in &assigned {
+            self.fill(slot, Slot::Gated);
+        }
+        if effects.arms.len() > 1 {
+            self.join(key, &mut effects, span)?;
         }
         if results.is_empty() {
             Err(first_fault.at_run_time())
@@ -130,7 +112,7 @@ impl Lowering<'_> {
     /// Runs `work` so that it can change only the lists that it makes.
     pub(super) fn isolating_lists<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.epoch += 1;
-        let outer = std::mem::replace(&mut self.mutable_since, self.epoch);
+        let outer = replace(&mut self.mutable_since, self.epoch);
         let result = work(self);
         self.mutable_since = outer;
         result
@@ -143,112 +125,87 @@ impl Lowering<'_> {
             .input(InputId(FIRST_PLACEHOLDER + self.placeholders), size)
     }
 
-    fn undo_writes(&mut self, mark: usize) -> Vec<(CellId, Content)> {
-        let undone = self.cell_journal.split_off(mark);
-        let writes = undone
-            .iter()
-            .map(|&(cell, _)| (cell, self.cells[cell.index()].content))
-            .collect();
-        for &(cell, before) in undone.iter().rev() {
+    /// Takes back what the arm that has just run wrote, and notes it in `effects`.
+    fn undo_writes(&mut self, mark: usize, effects: &mut Effects) {
+        let arm = effects.arms.len() as u32;
+        for &(cell, _) in &self.cell_journal[mark..] {
+            let content = self.cells[cell.index()].content;
+            effects.writes.push((cell, arm, content));
+        }
+        for &(cell, before) in self.cell_journal[mark..].iter().rev() {
             self.cells[cell.index()].content = before;
         }
-        writes
+        self.cell_journal.truncate(mark);
     }
 
-    fn join(
-        &mut self,
-        key: NodeId,
-        groups: Vec<Group>,
-        arms: Vec<Effects>,
-        span: Span,
-    ) -> Result<()> {
+    fn join(&mut self, key: NodeId, effects: &mut Effects, span: Span) -> Result<()> {
+        let Effects {
+            groups,
+            arms,
+            writes,
+        } = effects;
         // What a doomed arm leaves in a cell matters to no solution.
-        let all_doomed = arms.iter().all(|arm| arm.doomed);
-        let counts = |at: usize| all_doomed || !arms[at].doomed;
+        let all_doomed = arms.iter().all(|&(_, doomed)| doomed);
+        let counts = |arm: usize| all_doomed || !arms[arm].1;
         self.doomed |= all_doomed;
+        writes.retain(|&mut (_, arm, _)| counts(arm as usize));
+        writes.sort_unstable_by_key(|&(cell, ..)| cell.0);
 
-        let mut order = Vec::new();
-        let mut writes: FxHashMap<CellId, Vec<(usize, Content)>> = FxHashMap::default();
-        for (at, arm) in arms.iter().enumerate().filter(|&(at, _)| counts(at)) {
-            for &(cell, content) in &arm.writes {
-                let list = writes.entry(cell).or_insert_with(|| {
-                    order.push(cell);
-                    Vec::new()
-                });
-                list.push((at, content));
-            }
-        }
-        let mut partition = Partition::new(key, &groups);
+        let mut partition = Partition::new(key, groups);
         let mut results = Vec::new();
-        for cell in order {
+        let mut values = Short::from_elem(None, arms.len());
+        let mut flags = Short::from_elem(None, arms.len());
+        let (values, flags) = (&mut values[..], &mut flags[..]);
+        for writes in writes.chunk_by(|a, b| a.0 == b.0) {
+            let cell = writes[0].0;
             let before = self.cells[cell.index()].content;
-            let mut contents: Vec<_> = (0..arms.len())
-                .map(|at| counts(at).then_some(before))
-                .collect();
-            writes[&cell]
-                .iter()
-                .for_each(|&(at, content)| contents[at] = Some(content));
-            let values = contents
-                .iter()
-                .map(|content| content.and_then(|content| content.value))
-                .collect();
-            let flags = contents
-                .iter()
-                .map(|content| content.map(|content| content.is_set))
-                .collect();
+            for arm in (0..arms.len()).filter(|&arm| counts(arm)) {
+                (values[arm], flags[arm]) = (before.value, Some(before.is_set));
+            }
+            for &(_, arm, Content { value, is_set }) in writes {
+                (values[arm as usize], flags[arm as usize]) = (value, Some(is_set));
+            }
             let value = self.carry_out(&mut partition, values, &mut results, span)?;
-            let is_set = self
-                .carry_out(&mut partition, flags, &mut results, span)?
-                .unwrap_or(self.no);
+            let is_set = self.carry_out(&mut partition, flags, &mut results, span)?;
+            let is_set = is_set.unwrap_or(self.no);
             self.put(cell, Content { value, is_set });
         }
 
         if self.structured {
-            let arms = groups
-                .iter()
-                .cloned()
-                .zip(arms.into_iter().map(|arm| arm.steps))
-                .collect();
-            self.block
-                .push(Step::Switch(Box::new(Switch { key, arms, results })));
+            let steps = arms.drain(..).map(|(steps, _)| steps);
+            let arms = groups.iter().cloned().zip(steps).collect();
+            let switch = Switch { key, arms, results };
+            self.block.push(Step::Switch(Box::new(switch)));
             return Ok(());
         }
         // One select can carry a condition of each arm.
-        let mut conditions: Vec<_> = arms
-            .into_iter()
-            .map(|arm| arm.steps.into_iter().filter_map(Step::condition))
-            .collect();
-        loop {
-            let next: Vec<Option<NodeId>> = conditions.iter_mut().map(Iterator::next).collect();
-            if next.iter().all(Option::is_none) {
-                return Ok(());
+        for at in 0..arms.iter().map(|(steps, _)| steps.len()).max().unwrap_or(0) {
+            for (case, (steps, _)) in values.iter_mut().zip(&*arms) {
+                *case = steps.get(at).and_then(Step::condition).or(Some(self.yes));
             }
-            let cases: Vec<_> = next
-                .iter()
-                .map(|condition| condition.or(Some(self.yes)))
-                .collect();
-            let condition = self.merge(&mut partition, &cases, span)?;
+            let condition = self.merge(&mut partition, values, span)?;
             self.block.extend(condition.map(Step::Require));
         }
+        Ok(())
     }
 
     /// The value after a gate of something that has these values in its arms.
     fn carry_out(
         &mut self,
         partition: &mut Partition,
-        cases: Vec<Option<NodeId>>,
+        cases: &[Option<NodeId>],
         results: &mut Vec<(NodeId, Vec<Option<NodeId>>)>,
         span: Span,
     ) -> Result<Option<NodeId>> {
         let given = || cases.iter().flatten().copied();
         // A node that two arms share cannot depend on anything inside either.
-        let shared = given().count() > 1 && given().min() == given().max();
-        if !self.structured || shared || given().all(|case| self.builder.value(case).is_some()) {
-            return self.merge(partition, &cases, span);
+        let shared = || given().count() > 1 && given().min() == given().max();
+        if !self.structured || shared() || given().all(|case| self.builder.value(case).is_some()) {
+            return self.merge(partition, cases, span);
         }
         self.charge(30 + cases.len(), span)?;
         let result = self.placeholder(given().map(|case| self.size(case)).max().unwrap_or(1));
-        results.push((result, cases));
+        results.push((result, cases.to_vec()));
         Ok(Some(result))
     }
 }

@@ -33,7 +33,7 @@ impl Lowering<'_> {
                 ),
             ));
         }
-        self.charge(4 * added, span)
+        self.charge(size_of::<Value>() / 4 * added, span)
     }
 
     pub(super) fn length(&self, sequence: &Value, span: Span) -> Result<u64> {
@@ -150,7 +150,7 @@ impl Lowering<'_> {
                 } else {
                     "run-time gate"
                 };
-                Err(Stop::error(
+                Err(Stop::not_constant(
                     span,
                     format!("a list that was made outside this {place} cannot change in it"),
                 ))

@@ -3,9 +3,10 @@
 //! A chain of `elif`s on one cell becomes a single select, and what depends on the key alone
 //! becomes a table of it, so that later gates on that key can see through it.
 
+use smallvec::SmallVec;
 use terpd_plugin_api::{NodeId, Op};
 
-use super::gate::Group;
+use super::group::{Group, Short};
 use super::{Lowering, Result};
 use crate::syntax::Span;
 
@@ -19,7 +20,7 @@ pub struct Partition<'a> {
     root: NodeId,
     groups: &'a [Group],
     /// The node to select by, and the arm of each of its values.
-    selector: Option<(NodeId, Vec<usize>)>,
+    selector: Option<(NodeId, Short<u32>)>,
 }
 
 impl<'a> Partition<'a> {
@@ -76,38 +77,38 @@ impl Lowering<'_> {
             selector,
         } = partition;
         let (key, arms) = selector.get_or_insert_with(|| self.selector(*root, groups));
-        self.builder
-            .select(*key, &arms.iter().map(|&arm| case(arm)).collect::<Vec<_>>())
+        let cases = Short::from_iter(arms.iter().map(|&arm| case(arm as usize)));
+        self.builder.select(*key, &cases)
     }
 
     /// Equal partitions get the same node, however the source ordered their arms.
-    fn selector(&mut self, root: NodeId, groups: &[Group]) -> (NodeId, Vec<usize>) {
-        let mut arms: Vec<usize> = (0..groups.len()).collect();
-        arms.sort_by_key(|&arm| (std::cmp::Reverse(groups[arm].len()), groups[arm][0]));
-        let mut ranks = vec![0; self.size(root) as usize];
+    fn selector(&mut self, root: NodeId, groups: &[Group]) -> (NodeId, Short<u32>) {
+        let group = |arm: u32| &*groups[arm as usize];
+        let mut arms = Short::from_iter(0..groups.len() as u32);
+        arms.sort_unstable_by_key(|&arm| (std::cmp::Reverse(group(arm).len()), group(arm)[0]));
+        let mut ranks = Short::from_elem(0, self.size(root) as usize);
         for (rank, &arm) in (0..).zip(&arms) {
-            groups[arm]
-                .iter()
-                .for_each(|&value| ranks[value as usize] = rank);
+            for &value in group(arm) {
+                ranks[value as usize] = rank;
+            }
         }
-        if groups[arms[0]].len() == 1 && ranks.len() <= 2 * groups.len() {
+        if group(arms[0]).len() == 1 && ranks.len() <= 2 * groups.len() {
             self.tables.keep(root);
-            return (
-                root,
-                ranks.iter().map(|&rank| arms[rank as usize]).collect(),
-            );
+            ranks
+                .iter_mut()
+                .for_each(|rank| *rank = arms[*rank as usize]);
+            return (root, ranks);
         }
-        (self.tables.map(&mut self.builder, root, ranks), arms)
+        (self.tables.map(&mut self.builder, root, &ranks), arms)
     }
 
     fn flatten(&mut self, partition: &Partition, cases: &[Option<NodeId>]) -> NodeId {
         let root = partition.root;
-        let mut leaves: Vec<(NodeId, u32)> = Vec::new();
+        let mut leaves: Short<(NodeId, u32)> = Short::new();
         for (group, case) in partition.groups.iter().zip(cases) {
-            leaves.extend(
-                case.iter()
-                    .flat_map(|&case| group.iter().map(move |&value| (case, value))),
-            );
+            if let &Some(case) = case {
+                leaves.extend(group.iter().map(|&value| (case, value)));
+            }
         }
         for (case, value) in &mut leaves {
             while let Op::Select(key, inner) = &self.builder.graph().node(*case).op
@@ -121,28 +122,28 @@ impl Lowering<'_> {
         let constants = leaves
             .iter()
             .map(|&(case, value)| self.value_given(case, root, value));
-        if let Some(constants) = constants.collect::<Option<Vec<u32>>>() {
-            let mut values = vec![constants[0]; size as usize];
+        if let Some(constants) = constants.collect::<Option<Short<u32>>>() {
+            let mut values = Short::from_elem(constants[0], size as usize);
             leaves
                 .iter()
                 .zip(constants)
                 .for_each(|(&(_, value), constant)| values[value as usize] = constant);
-            return self.tables.map(&mut self.builder, root, values);
+            return self.tables.map(&mut self.builder, root, &values);
         }
         leaves.sort_unstable();
-        let runs: Vec<_> = leaves.chunk_by(|a, b| a.0 == b.0).collect();
+        let runs: Short<_> = leaves.chunk_by(|a, b| a.0 == b.0).collect();
         if runs.len() > 2 && size <= DIRECT {
             let commonest = runs
                 .iter()
                 .max_by_key(|run| run.len())
                 .map_or(self.no, |run| run[0].0);
-            let mut cases = vec![commonest; size as usize];
+            let mut cases = Short::from_elem(commonest, size as usize);
             leaves
                 .iter()
                 .for_each(|&(case, value)| cases[value as usize] = case);
             return self.builder.select(root, &cases);
         }
-        let groups: Vec<Group> = runs
+        let groups: SmallVec<[Group; 4]> = runs
             .iter()
             .map(|run| run.iter().map(|&(_, value)| value).collect())
             .collect();

@@ -6,15 +6,18 @@
 //! compile time; the rest become conditions.
 
 mod arithmetic;
+mod array;
 mod budget;
 mod builtins;
 mod cell;
 mod choice;
+mod control;
 mod declare;
 mod expression;
 mod function;
 mod gate;
 mod gates_view;
+mod group;
 mod list;
 mod merge;
 mod names;
@@ -24,18 +27,21 @@ mod statement;
 mod tabulate;
 mod value;
 
-use std::sync::Arc;
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use terpd_plugin_api::{Cell, Gates, Graph, GraphBuilder, NodeId, Op, ParamId};
 
+use self::array::{ArrayId, Declared};
 use self::budget::Budget;
 use self::cell::{CellId, CellState, Content};
-use self::declare::Declared;
-use self::gate::{Group, Step};
+use self::gate::Step;
+use self::group::Group;
 use self::names::Slot;
 use self::report::Stop;
 use self::tabulate::Tables;
+use self::value::Entries;
 use crate::data::Hypers;
 use crate::syntax::{FunctionId, Model, Span, Symbol};
 use crate::{Array, CompileError, Diagnostic, Settings};
@@ -80,13 +86,38 @@ pub struct Lowered {
     pub graph: Graph,
     pub cells: usize,
     pub observes: bool,
+    /// The `with` statements whose bodies need a constant.
+    pub unrolled: FxHashSet<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
 /// Lowers the model to the graph view.
 pub fn graph(request: Request) -> Result<Lowered, CompileError> {
     let mut lowering = Lowering::new(request, None);
+    let mut first_error = None;
+    loop {
+        match lowering.run() {
+            Ok(outputs) => return Ok(finish(lowering, &outputs)),
+            Err(CompileError::Stopped) => return Err(CompileError::Stopped),
+            Err(error) if lowering.to_unroll.is_empty() => return Err(first_error.unwrap_or(error)),
+            Err(error) => first_error = first_error.or(Some(error)),
+        }
+        let mut again = Lowering::new(request, None);
+        again.unrolled = &lowering.unrolled | &lowering.to_unroll;
+        again.budget.steps = lowering.budget.steps;
+        lowering = again;
+    }
+}
+
+/// Finds the model's cells and no more, which is all that the verifier needs.
+pub fn survey(request: Request) -> Result<Lowered, CompileError> {
+    let mut lowering = Lowering::new(request, None);
+    lowering.surveying = true;
     let outputs = lowering.run()?;
+    Ok(finish(lowering, &outputs))
+}
+
+fn finish(lowering: Lowering, outputs: &[NodeId]) -> Lowered {
     let (arrays, written) = lowering.layout();
     let Lowering {
         mut builder,
@@ -94,7 +125,7 @@ pub fn graph(request: Request) -> Result<Lowered, CompileError> {
         params,
         ..
     } = lowering;
-    let conditions = block.into_iter().filter_map(Step::condition);
+    let conditions = block.iter().filter_map(Step::condition);
     let mut roots: Vec<NodeId> = outputs.iter().copied().chain(conditions).collect();
     if params.iter().any(|(_, pinned)| pinned.is_some()) {
         let ids = unknown_ids(&params);
@@ -110,7 +141,7 @@ pub fn graph(request: Request) -> Result<Lowered, CompileError> {
         });
     }
     let (outputs, conditions) = roots.split_at(outputs.len());
-    Ok(Lowered {
+    Lowered {
         arrays,
         written,
         params,
@@ -119,13 +150,16 @@ pub fn graph(request: Request) -> Result<Lowered, CompileError> {
         graph: builder.finish(outputs, conditions),
         cells: lowering.cells.len(),
         observes: lowering.observes,
+        unrolled: lowering.unrolled,
         warnings: lowering.diagnostics,
-    })
+    }
 }
 
-/// Lowers the model to the gates view, over the `params` that its graph view found.
-pub fn gates(request: Request, params: &[(Cell, Option<u32>)]) -> Result<Gates, CompileError> {
+/// Lowers the model to the gates view, over the params that its graph view found.
+pub fn gates(request: Request, graph: &Lowered) -> Result<Gates, CompileError> {
+    let params = &graph.params;
     let mut lowering = Lowering::new(request, Some(params));
+    lowering.unrolled.clone_from(&graph.unrolled);
     let outputs = lowering.run()?;
     let gates = gates_view::emit(
         lowering.builder.graph(),
@@ -158,6 +192,8 @@ struct Lowering<'a> {
     no: NodeId,
     yes: NodeId,
     tables: Tables,
+    /// For each small size, the numbers below it.
+    identities: [OnceCell<Entries>; 128],
 
     /// The globals, then the frames of the running functions.
     slots: Vec<Slot>,
@@ -166,14 +202,14 @@ struct Lowering<'a> {
     slot_journal: Vec<(usize, Slot)>,
     /// Whether a function that computes with integers is running.
     pure: bool,
-    domains: FxHashMap<FunctionId, (Arc<[i64]>, i64)>,
+    domains: FxHashMap<FunctionId, (Rc<[i64]>, i64)>,
     /// Counts the gates and outermost calls entered. Only lists born within the innermost of them
     /// may change, or one arm or table entry could affect the next.
     epoch: u64,
     mutable_since: u64,
 
     arrays: Vec<Declared>,
-    arrays_by_name: FxHashMap<Symbol, declare::ArrayId>,
+    arrays_by_name: FxHashMap<Symbol, ArrayId>,
     cells: Vec<CellState>,
     /// What each cell held before the gates that are open set it.
     cell_journal: Vec<(CellId, Content)>,
@@ -192,7 +228,14 @@ struct Lowering<'a> {
     known_params: Option<&'a [(Cell, Option<u32>)]>,
     /// Whether gates keep their structure, rather than becoming selects.
     structured: bool,
+    /// Whether only declarations matter, so that cells are neither set nor read.
+    surveying: bool,
     placeholders: u32,
+
+    /// The `with`s that run once for each value, the open ones that do not, and those that should.
+    unrolled: FxHashSet<Span>,
+    symbolic_withs: Vec<Span>,
+    to_unroll: FxHashSet<Span>,
 
     /// The variables of the running `for` loops, for messages.
     loops: Vec<(Symbol, i64)>,
@@ -213,6 +256,7 @@ impl<'a> Lowering<'a> {
             yes: builder.constant(1),
             builder,
             tables: Tables::default(),
+            identities: std::array::from_fn(|_| OnceCell::new()),
             slots: names::globals(request.model),
             frame: 0,
             slot_journal: Vec::new(),
@@ -233,7 +277,11 @@ impl<'a> Lowering<'a> {
             doomed: false,
             known_params,
             structured: known_params.is_some(),
+            surveying: false,
             placeholders: 0,
+            unrolled: FxHashSet::default(),
+            symbolic_withs: Vec::new(),
+            to_unroll: FxHashSet::default(),
             loops: Vec::new(),
             blind: false,
             reported: FxHashSet::default(),

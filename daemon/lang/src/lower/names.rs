@@ -1,5 +1,6 @@
 //! Python's variables, and what run-time gates do to them.
 
+use super::group::Short;
 use super::report::Stop;
 use super::value::Value;
 use super::{Lowering, Result};
@@ -35,6 +36,7 @@ impl Lowering<'_> {
     pub(super) fn look_up(&self, name: Name, span: Span) -> Result<Value> {
         match &self.slots[self.slot(name)] {
             Slot::Holds(Value::Int(value)) => Ok(Value::Int(*value)),
+            Slot::Holds(value) if !self.pure => Ok(value.clone()),
             _ => self.look_up_slowly(name, span),
         }
     }
@@ -60,7 +62,7 @@ impl Lowering<'_> {
             Slot::Unassigned => {
                 Stop::error(span, format!("`{text}` is used before it is assigned"))
             }
-            Slot::Gated => Stop::error(
+            Slot::Gated => Stop::not_constant(
                 span,
                 format!("`{text}` was assigned under a run-time gate, so it has no value after it"),
             )
@@ -85,8 +87,9 @@ impl Lowering<'_> {
         }
     }
 
-    /// Takes back the assignments since the journal had this length, and adds their slots to `assigned`.
-    pub(super) fn undo_assignments(&mut self, mark: usize, assigned: &mut Vec<usize>) {
+    /// Takes back the assignments since the journal had this length, and notes their slots.
+    #[inline]
+    pub(super) fn undo_assignments(&mut self, mark: usize, assigned: &mut Short<usize>) {
         while self.slot_journal.len() > mark {
             // A slot past the end belonged to a function that has returned.
             if let Some((at, before)) = self

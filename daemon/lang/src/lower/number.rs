@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use terpd_plugin_api::{NodeId, Op};
 
-use super::gate::{Group, Step};
+use super::gate::Step;
+use super::group::{Group, Short};
 use super::report::Stop;
 use super::value::{DEAD, Entries, Value};
 use super::{Lowering, Result};
@@ -61,7 +62,7 @@ impl Lowering<'_> {
     pub(super) fn constant(&mut self, value: &Value, purpose: &str, span: Span) -> Result<i64> {
         let constant = self.number(value, span)?.constant();
         constant.ok_or_else(|| {
-            Stop::error(
+            Stop::not_constant(
                 span,
                 format!("{purpose} must be a constant, but this depends on cells"),
             )
@@ -125,7 +126,7 @@ impl Lowering<'_> {
         let Value::Varying(node, outer) = number else {
             return Ok(Column {
                 root: self.no,
-                entries: Rc::new(vec![number.constant().unwrap_or(DEAD)]),
+                entries: Rc::new([number.constant().unwrap_or(DEAD)]),
             });
         };
         let size = self.size(self.root(*node).0);
@@ -137,20 +138,24 @@ impl Lowering<'_> {
                 .as_ref()
                 .map_or(value.into(), |outer| outer[value as usize])
         };
-        let entries = match self.allowed(root) {
-            None => (0..size).map(entry).collect(),
-            Some(allowed) => {
-                let mut entries = vec![DEAD; size as usize];
-                allowed
-                    .iter()
-                    .for_each(|&value| entries[value as usize] = entry(value));
+        let entries = match (self.allowed(root), inner, outer) {
+            (None, None, Some(outer)) if outer.len() == size as usize => outer.clone(),
+            (None, None, None) if (size as usize) < self.identities.len() => {
+                let identity =
+                    self.identities[size as usize].get_or_init(|| (0..size).map(entry).collect());
+                identity.clone()
+            }
+            (None, ..) => (0..size).map(entry).collect(),
+            (Some(allowed), ..) => {
+                let mut entries: Entries = std::iter::repeat_n(DEAD, size as usize).collect();
+                let slots = Rc::make_mut(&mut entries);
+                for &value in allowed.iter() {
+                    slots[value as usize] = entry(value);
+                }
                 entries
             }
         };
-        let column = Column {
-            root,
-            entries: Rc::new(entries),
-        };
+        let column = Column { root, entries };
         if column.live().next().is_none() {
             Err(Stop::Quiet)
         } else {
@@ -164,7 +169,7 @@ impl Lowering<'_> {
             .entries
             .iter()
             .map(|&entry| if entry == DEAD { None } else { code(entry) });
-        let codes: Vec<Option<u32>> = codes.collect();
+        let codes: Short<Option<u32>> = codes.collect();
         let last = codes.len() as u32 - 1;
         // The root will do as it is, if that does not widen the result.
         if code(last.into()) == Some(last)
@@ -181,7 +186,7 @@ impl Lowering<'_> {
             filler
         });
         self.tables
-            .map(&mut self.builder, column.root, filled.collect())
+            .map(&mut self.builder, column.root, &Short::from_iter(filled))
     }
 
     /// Requires of every run that gets here that `number` passes `test`. Says whether one can.
@@ -201,9 +206,9 @@ impl Lowering<'_> {
                 .entries
                 .iter()
                 .map(|&entry| u32::from(entry == DEAD || test(entry)));
-            let condition = self
-                .tables
-                .map(&mut self.builder, column.root, passes.collect());
+            let condition =
+                self.tables
+                    .map(&mut self.builder, column.root, &Short::from_iter(passes));
             self.block.push(Step::Require(condition));
         }
         Ok(passing > 0)

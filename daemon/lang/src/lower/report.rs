@@ -10,6 +10,8 @@ pub enum Stop {
     Fault(Box<Fault>),
     /// The model is wrong, whether or not a run gets here.
     Error(Box<(Span, Diagnostic)>),
+    /// As an error, unless it goes away when the open `with`s are unrolled.
+    NotConstant(Box<(Span, Diagnostic)>),
     /// As an error, and there is no going on.
     Limit(Box<(Span, Diagnostic)>),
     /// Follows from a fault on this path, or from an error, that has been dealt with.
@@ -44,6 +46,10 @@ impl Stop {
         Self::Error(Box::new((span, diagnostic)))
     }
 
+    pub fn not_constant(span: Span, message: impl Into<String>) -> Self {
+        Self::NotConstant(Box::new((span, Diagnostic::error(message))))
+    }
+
     pub fn limit(span: Span, message: impl Into<String>) -> Self {
         Self::Limit(Box::new((span, Diagnostic::error(message))))
     }
@@ -59,7 +65,9 @@ impl Stop {
     pub fn edit(mut self, change: impl FnOnce(&mut Diagnostic)) -> Self {
         match &mut self {
             Stop::Fault(fault) => change(&mut fault.diagnostic),
-            Stop::Error(problem) | Stop::Limit(problem) => change(&mut problem.1),
+            Stop::Error(problem) | Stop::NotConstant(problem) | Stop::Limit(problem) => {
+                change(&mut problem.1)
+            }
             Stop::Quiet | Stop::Enough | Stop::Cancelled => {}
         }
         self
@@ -85,6 +93,10 @@ impl Lowering<'_> {
             }
             Stop::Fault(fault) => self.warn_of(&fault),
             Stop::Error(problem) => self.report(problem.0, problem.1),
+            Stop::NotConstant(problem) => {
+                self.to_unroll.extend(&self.symbolic_withs);
+                self.report(problem.0, problem.1);
+            }
             Stop::Quiet => {}
             Stop::Limit(_) | Stop::Enough | Stop::Cancelled => return Err(stop),
         }

@@ -1,18 +1,11 @@
 //! Runs statements.
 
+use super::control::Flow;
 use super::names::Slot;
 use super::report::Stop;
 use super::value::Value;
 use super::{Lowering, Result};
-use crate::syntax::{Expr, ExprKind, Loop, Method, Name, Operator, Span, Stmt, StmtKind, Target};
-
-/// How a block ended.
-pub enum Flow {
-    Next,
-    Break,
-    Continue,
-    Return(Value),
-}
+use crate::syntax::{Expr, ExprKind, Method, Name, Operator, Span, Stmt, StmtKind, Target};
 
 impl Lowering<'_> {
     /// Outside functions that compute with integers, a failed statement is reported and skipped.
@@ -46,6 +39,7 @@ impl Lowering<'_> {
                 );
                 return Err(stop.with_help("decorate its callers with `@Inline()`"));
             }
+            StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::With(..) if self.surveying => {}
             StmtKind::Declare(declaration) => self.declare(declaration, span)?,
             StmtKind::Define(name, function) => self.define(*name, *function)?,
             StmtKind::Assign(targets, value) => {
@@ -139,8 +133,9 @@ impl Lowering<'_> {
             symbol,
             local: None,
         }) = *target
-            && let Some(array) = self.arrays_by_name.get(&symbol)
+            && !self.surveying
             && let Slot::Holds(Value::Cell(cell)) = self.slots[symbol.index()]
+            && let Some(array) = self.arrays_by_name.get(&symbol)
             && self.cells[cell.index()].array == *array
             && self.cells[cell.index()].content.is_set == self.no
         {
@@ -182,148 +177,5 @@ impl Lowering<'_> {
             _ => {}
         }
         Ok(())
-    }
-
-    fn run_if(&mut self, arms: &[(Expr, Vec<Stmt>)], otherwise: &[Stmt]) -> Result<Flow> {
-        for (at, (test, body)) in arms.iter().enumerate() {
-            match self.test(test)? {
-                Value::Int(0) => {}
-                Value::Int(_) => return self.run_block(body),
-                truth => {
-                    let column = self.column(&truth, test.span)?;
-                    // The true arm comes first, so that mistakes are met in the order of the source.
-                    self.gate(
-                        column.root,
-                        column.groups(|truth| truth == 0),
-                        test.span,
-                        |this, fails| {
-                            let flow = if fails {
-                                this.run_if(&arms[at + 1..], otherwise)
-                            } else {
-                                this.run_block(body)
-                            };
-                            this.end_arm(flow, test.span)
-                        },
-                    )?;
-                    return Ok(Flow::Next);
-                }
-            }
-        }
-        self.run_block(otherwise)
-    }
-
-    fn run_with(&mut self, subject: &Expr, name: Option<Name>, body: &[Stmt]) -> Result<()> {
-        let (value, span) = (self.evaluate(subject)?, subject.span);
-        let number = self.number(&value, span)?.at_run_time();
-        // The graph view runs the body once, on the symbol; the gates view, once for each value.
-        let column = self.column(
-            if self.structured {
-                &number
-            } else {
-                &Value::Int(0)
-            },
-            span,
-        )?;
-        let structured = self.structured;
-        self.gate(
-            column.root,
-            column.groups(|value| value),
-            span,
-            |this, value| {
-                if let Some(name) = name {
-                    this.bind(
-                        name,
-                        if structured {
-                            Value::Known(value)
-                        } else {
-                            number.clone()
-                        },
-                    );
-                }
-                let flow = this.run_block(body);
-                this.end_arm(flow, span)
-            },
-        )
-        .map(drop)
-    }
-
-    fn end_arm(&mut self, flow: Result<Flow>, span: Span) -> Result<()> {
-        match flow {
-            Ok(Flow::Next) => Ok(()),
-            Ok(_) => {
-                let stop = Stop::error(
-                    span,
-                    "`break`, `continue` and `return` cannot leave a run-time gate",
-                );
-                Err(stop.with_help("use `else`, or move the choice into a `@Runtime` function"))
-            }
-            Err(stop) => {
-                self.recover(stop)?;
-                self.blind = true;
-                Ok(())
-            }
-        }
-    }
-
-    fn run_for(
-        &mut self,
-        target: &Target,
-        sequence: &Value,
-        repeated: &Loop,
-        span: Span,
-    ) -> Result<Flow> {
-        if let Value::Choice(choice) = sequence {
-            self.gate(
-                choice.key,
-                self.open_options(choice),
-                span,
-                |this, sequence| {
-                    let flow = this.run_for(target, sequence, repeated, span);
-                    this.end_arm(flow, span)
-                },
-            )?;
-            return Ok(Flow::Next);
-        }
-        let (mut at, outer) = (0, self.loops.len());
-        while let Some(item) = self.next_item(sequence, &mut at, span)? {
-            if let (Target::Name(name), Value::Int(value), false) = (target, &item, self.pure) {
-                self.loops.push((name.symbol, *value));
-            }
-            let flow = self
-                .assign(target, item, span)
-                .and_then(|()| self.run_block(&repeated.body));
-            self.loops.truncate(outer);
-            if let Some(flow) = leaves_loop(flow?) {
-                return Ok(flow);
-            }
-        }
-        self.run_block(&repeated.otherwise)
-    }
-
-    fn run_while(&mut self, test: &Expr, repeated: &Loop) -> Result<Flow> {
-        loop {
-            self.charge(1, test.span)?;
-            let truth = self.test(test)?;
-            if self.constant(
-                &truth,
-                "the test of a `while` outside a function",
-                test.span,
-            )? == 0
-            {
-                return self.run_block(&repeated.otherwise);
-            }
-            if let Some(flow) = leaves_loop(self.run_block(&repeated.body)?) {
-                return Ok(flow);
-            }
-        }
-    }
-}
-
-/// How the loop statement ends, if its body's ending ends it.
-fn leaves_loop(flow: Flow) -> Option<Flow> {
-    match flow {
-        Flow::Next | Flow::Continue => None,
-        Flow::Break => Some(Flow::Next),
-        Flow::Return(_) => Some(flow),
     }
 }

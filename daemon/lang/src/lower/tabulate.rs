@@ -1,12 +1,16 @@
 //! Applies an operator or a function to numbers that depend on cells, by computing its table.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use terpd_plugin_api::{GraphBuilder, NodeId, Op, Table, TableId};
 
 use super::arithmetic::{calculate, holds, modular_power};
 use super::gate::Step;
+use super::group::Short;
+use super::number::Column;
 use super::report::{Fault, Stop};
 use super::value::{DEAD, Entries, Value};
 use super::{Lowering, Result};
@@ -27,8 +31,14 @@ pub enum Operation {
     Call(FunctionId, bool),
 }
 
-/// Each argument's numbers, with the position of the root that indexes them if it varies.
-type Arguments = Vec<(Option<usize>, Entries)>;
+#[derive(PartialEq, Eq, Hash)]
+enum Argument {
+    Constant(i64),
+    /// The position of its root among those of the table, and its number for each value of that.
+    Varying(usize, Entries),
+}
+
+type Arguments = SmallVec<[Argument; 3]>;
 
 /// The tables computed so far. Loops ask for the same ones again and again.
 #[derive(Default)]
@@ -37,7 +47,10 @@ pub struct Tables {
     functions: FxHashMap<(Operation, Arguments), Rc<Tabulated>>,
     /// Look-ups that are only part of an expression, such as the sum in `(a + b) % n`.
     partial: FxHashSet<NodeId>,
-    composed: FxHashMap<(TableId, Vec<u32>), TableId>,
+    /// The tables of one argument, by their values.
+    maps: FxHashMap<Arc<[u32]>, TableId>,
+    mapped: FxHashMap<(TableId, NodeId), NodeId>,
+    composed: FxHashMap<(TableId, TableId), TableId>,
 }
 
 struct Tabulated {
@@ -54,6 +67,16 @@ enum Tabled {
     Coded(TableId, Option<Entries>),
 }
 
+impl Argument {
+    /// Its number when the roots have these values.
+    fn at(&self, roots: &[u32]) -> i64 {
+        match self {
+            Argument::Constant(number) => *number,
+            Argument::Varying(root, numbers) => numbers[roots[*root] as usize],
+        }
+    }
+}
+
 impl Tables {
     pub fn forget_functions(&mut self) {
         if !self.functions.is_empty() {
@@ -67,23 +90,27 @@ impl Tables {
     }
 
     /// `values[node]`, as one look-up if `node` is only part of an expression.
-    pub fn map(&mut self, builder: &mut GraphBuilder, node: NodeId, values: Vec<u32>) -> NodeId {
+    pub fn map(&mut self, builder: &mut GraphBuilder, node: NodeId, values: &[u32]) -> NodeId {
+        let map = self.maps.get(values).copied().unwrap_or_else(|| {
+            let values: Arc<[u32]> = values.into();
+            let map = builder.table(Table::new(vec![values.len() as u32], values.clone()));
+            self.maps.insert(values, map);
+            map
+        });
         match &builder.graph().node(node).op {
             Op::Table(table, arguments) if self.partial.contains(&node) => {
-                let arguments = arguments.clone();
-                let table =
-                    *self
-                        .composed
-                        .entry((*table, values))
-                        .or_insert_with_key(|(table, values)| {
-                            let inner = &builder.graph().tables[table.index()];
-                            let results: Vec<u32> =
-                                inner.values.iter().map(|&at| values[at as usize]).collect();
-                            builder.table(Table::new(inner.shape.clone(), results))
-                        });
-                builder.look_up(table, &arguments)
+                let (table, arguments) = (*table, arguments.clone());
+                let composed = self.composed.entry((table, map)).or_insert_with(|| {
+                    let inner = &builder.graph().tables[table.index()];
+                    let results = inner.values.iter().map(|&at| values[at as usize]);
+                    builder.table(Table::new(inner.shape.clone(), Arc::from_iter(results)))
+                });
+                builder.look_up(*composed, &arguments)
             }
-            _ => builder.map(node, |value| values[value as usize]),
+            _ => {
+                let mapped = self.mapped.entry((map, node));
+                *mapped.or_insert_with(|| builder.look_up(map, &[node]))
+            }
         }
     }
 
@@ -107,17 +134,25 @@ impl Lowering<'_> {
         values: &[Value],
         span: Span,
     ) -> Result<Value> {
-        let numbers = values
-            .iter()
-            .map(|value| self.number(value, span))
-            .collect::<Result<Vec<_>>>()?;
-        if let Some(row) = numbers
-            .iter()
-            .map(Value::constant)
-            .collect::<Option<Vec<_>>>()
-        {
+        let (mut roots, mut arguments) = (SmallVec::<[NodeId; 4]>::new(), Arguments::new());
+        let mut in_source = true;
+        for value in values {
+            let number = self.number(value, span)?;
+            in_source &= matches!(number, Value::Int(_));
+            if let Some(constant) = number.constant() {
+                arguments.push(Argument::Constant(constant));
+                continue;
+            }
+            let Column { root, entries } = self.column(&number, span)?;
+            let at = roots.iter().position(|&known| known == root);
+            arguments.push(Argument::Varying(at.unwrap_or(roots.len()), entries));
+            if at.is_none() {
+                roots.push(root);
+            }
+        }
+        if roots.is_empty() {
+            let row = Short::from_iter(arguments.iter().map(|argument| argument.at(&[])));
             let result = self.compute(operation, &row, span);
-            let in_source = numbers.iter().all(|number| matches!(number, Value::Int(_)));
             return if in_source {
                 result.map(Value::Int)
             } else {
@@ -125,17 +160,6 @@ impl Lowering<'_> {
             };
         }
 
-        let (mut roots, mut arguments) = (Vec::new(), Vec::new());
-        for number in &numbers {
-            let column = self.column(number, span)?;
-            if column.root != self.no && !roots.contains(&column.root) {
-                roots.push(column.root);
-            }
-            arguments.push((
-                roots.iter().position(|&root| root == column.root),
-                column.entries,
-            ));
-        }
         let key = (operation, arguments);
         let tabulated = match self.tables.of(operation).get(&key) {
             Some(tabulated) => tabulated.clone(),
@@ -208,8 +232,8 @@ impl Lowering<'_> {
         let (mut safe, mut first_fault) = (Vec::new(), None);
         let (mut position, mut row) = (vec![0; roots.len()], vec![0; arguments.len()]);
         for at in 0..count {
-            for (number, (root, numbers)) in row.iter_mut().zip(arguments) {
-                *number = numbers[root.map_or(0, |root| position[root] as usize)];
+            for (number, argument) in row.iter_mut().zip(arguments) {
+                *number = argument.at(&position);
             }
             self.charge(1, span)?;
             entries.push(
@@ -244,7 +268,7 @@ impl Lowering<'_> {
                 });
             }
             Some(first) if live.all(|entry| entry == first) => Tabled::Constant(first),
-            Some(_) if roots.len() == 1 => Tabled::OfOneRoot(Rc::new(entries)),
+            Some(_) if roots.len() == 1 => Tabled::OfOneRoot(entries.into()),
             Some(_) => self.code(&entries, &shape, matches!(operation, Operation::Call(..))),
         };
         let safe = first_fault.map(|_| self.builder.table(Table::new(shape, safe)));
@@ -278,6 +302,6 @@ impl Lowering<'_> {
             shape.to_vec(),
             entries.iter().map(code).collect::<Vec<_>>(),
         ));
-        Tabled::Coded(table, (!plain).then(|| Rc::new(results)))
+        Tabled::Coded(table, (!plain).then(|| results.into()))
     }
 }

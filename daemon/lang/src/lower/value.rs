@@ -3,11 +3,12 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
 use terpd_plugin_api::NodeId;
 
+use super::array::ArrayId;
 use super::cell::CellId;
-use super::declare::ArrayId;
-use super::gate::Group;
+use super::group::Arms;
 use crate::limits;
 use crate::syntax::FunctionId;
 
@@ -31,8 +32,11 @@ pub enum Value {
     Choice(Rc<Choice>),
 }
 
+/// The arguments of a call, or the indices of a cell.
+pub type Values = SmallVec<[Value; 4]>;
+
 /// A number for each value of a node, or [`DEAD`].
-pub type Entries = Rc<Vec<i64>>;
+pub type Entries = Rc<[i64]>;
 
 /// Marks a value of a node that no run without a fault has here.
 pub const DEAD: i64 = i64::MIN;
@@ -40,7 +44,7 @@ pub const DEAD: i64 = i64::MIN;
 /// One of several values of any kind, depending on a node.
 pub struct Choice {
     pub key: NodeId,
-    pub options: Vec<(Group, Value)>,
+    pub options: Arms<Value>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,6 +96,16 @@ impl Value {
     }
 }
 
+impl Choice {
+    /// The value that is one of `options`, of which there is at least one.
+    pub fn among(key: NodeId, options: Arms<Value>) -> Value {
+        match &options[..] {
+            [(_, only)] => only.clone().at_run_time(),
+            _ => Value::Choice(Rc::new(Self { key, options })),
+        }
+    }
+}
+
 impl Range {
     /// The numbers from `start` towards `stop`; `step` is not 0.
     pub fn new(start: i64, stop: i64, step: i64) -> Self {
@@ -117,6 +131,9 @@ impl Drop for List {
 
 impl Drop for Choice {
     fn drop(&mut self) {
-        limits::with_stack(|| self.options.clear());
+        let nests = |(_, option): &(_, Value)| matches!(option, Value::Choice(_));
+        if self.options.iter().any(nests) {
+            limits::with_stack(|| self.options.clear());
+        }
     }
 }

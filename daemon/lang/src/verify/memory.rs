@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::value::Value;
 use super::{Machine, Outcome, fault, miss};
@@ -11,13 +12,15 @@ use crate::diagnostic::domain;
 use crate::syntax::{Declaration, Expr, Span};
 use crate::{Kind, limits};
 
+/// A shape, or an index.
+type Extents = SmallVec<[u32; 4]>;
+
 #[derive(Clone, Copy)]
 pub struct CellRef(u32);
 
 #[derive(Clone, Copy)]
 pub struct ArrayRef(u32);
 
-#[derive(Default)]
 pub struct Memory<'a> {
     slots: Vec<Slot>,
     arrays: Vec<Array<'a>>,
@@ -36,15 +39,33 @@ struct Slot {
 struct Array<'a> {
     name: &'a str,
     kind: Kind,
-    shape: Vec<u32>,
+    shape: Extents,
     first: usize,
     /// The cells, if they are declared one by one.
-    elements: BTreeMap<Vec<u32>, CellRef>,
+    elements: BTreeMap<Extents, CellRef>,
+}
+
+impl Array<'_> {
+    #[inline(never)]
+    fn element(&self, index: &[impl Copy + Into<i64>]) -> Option<CellRef> {
+        let index = index.iter().map(|&i| u32::try_from(i.into()).ok());
+        self.elements
+            .get(&index.collect::<Option<Extents>>()?)
+            .copied()
+    }
 }
 
 impl Memory<'_> {
-    pub fn find(&self, name: &str, index: &[u32]) -> Option<CellRef> {
-        self.cell(*self.by_name.get(name)?, index)
+    pub fn new(cells: usize, names: usize) -> Self {
+        Self {
+            slots: Vec::with_capacity(cells),
+            arrays: Vec::with_capacity(names),
+            by_name: FxHashMap::with_capacity_and_hasher(names, Default::default()),
+        }
+    }
+
+    pub fn array(&self, name: &str) -> Option<ArrayRef> {
+        self.by_name.get(name).copied()
     }
 
     pub fn value(&self, cell: CellRef) -> Option<u32> {
@@ -55,43 +76,40 @@ impl Memory<'_> {
         self.slots[cell.0 as usize].origin
     }
 
+    #[inline]
     pub fn index(&self, array: ArrayRef, index: &[i64], span: Span) -> Outcome<CellRef> {
-        let mut natural = [u32::MAX; limits::RANK];
-        natural
-            .iter_mut()
-            .zip(index)
-            .for_each(|(natural, &i)| *natural = i.try_into().unwrap_or(u32::MAX));
-        match natural
-            .get(..index.len())
-            .and_then(|natural| self.cell(array, natural))
-        {
+        match self.cell(array, index) {
             Some(cell) => Ok(cell),
-            None => fault(
-                span,
-                format!(
-                    "`{}` is out of range",
-                    label(self.arrays[array.0 as usize].name, index)
-                ),
-            ),
+            None => self.out_of_range(array, index, span),
         }
     }
 
+    #[cold]
+    fn out_of_range(&self, array: ArrayRef, index: &[i64], span: Span) -> Outcome<CellRef> {
+        let name = self.arrays[array.0 as usize].name;
+        fault(span, format!("`{}` is out of range", label(name, index)))
+    }
+
+    #[cold]
+    fn misuse<T>(&self, cell: CellRef, what: &str, span: Span) -> Outcome<T> {
+        fault(span, format!("`{}` {what}", self.label(cell)))
+    }
+
+    #[inline]
     pub fn read(&self, cell: CellRef, span: Span) -> Outcome<i64> {
         match self.value(cell) {
             Some(value) => Ok(value.into()),
-            None => fault(
-                span,
-                format!("`{}` is read before it is set", self.label(cell)),
-            ),
+            None => self.misuse(cell, "is read before it is set", span),
         }
     }
 
+    #[inline]
     pub fn set(&mut self, cell: CellRef, value: i64, span: Span) -> Outcome<()> {
         let slot = &self.slots[cell.0 as usize];
         if self.arrays[slot.array.0 as usize].kind == Kind::Param {
             self.observe(cell, value, span)
         } else if slot.value.is_some() {
-            fault(span, format!("`{}` is set twice", self.label(cell)))
+            self.misuse(cell, "is set twice", span)
         } else {
             self.store(cell, value, span)
         }
@@ -105,32 +123,37 @@ impl Memory<'_> {
         }
     }
 
+    #[inline]
     fn store(&mut self, cell: CellRef, value: i64, span: Span) -> Outcome<()> {
         let slot = &mut self.slots[cell.0 as usize];
         if value < 0 || value >= slot.size.into() {
-            let holds = domain(slot.size);
-            return fault(
-                span,
-                format!(
-                    "`{}` can hold {holds}, but is set to {value}",
-                    self.label(cell)
-                ),
-            );
+            return self.out_of_domain(cell, value, span);
         }
         (slot.value, slot.origin) = (Some(value as u32), span);
         Ok(())
     }
 
-    fn cell(&self, array: ArrayRef, index: &[u32]) -> Option<CellRef> {
+    #[cold]
+    fn out_of_domain(&self, cell: CellRef, value: i64, span: Span) -> Outcome<()> {
+        let holds = domain(self.slots[cell.0 as usize].size);
+        self.misuse(
+            cell,
+            &format!("can hold {holds}, but is set to {value}"),
+            span,
+        )
+    }
+
+    #[inline]
+    pub fn cell(&self, array: ArrayRef, index: &[impl Copy + Into<i64>]) -> Option<CellRef> {
         let array = &self.arrays[array.0 as usize];
-        if !array.elements.is_empty() {
-            return array.elements.get(index).copied();
+        if index.len() != array.shape.len() {
+            return array.element(index);
         }
         let mut at = 0;
         for (&i, &length) in index.iter().zip(&array.shape) {
-            at = at * length + Some(i).filter(|&i| i < length)?;
+            at = at * length + u32::try_from(i.into()).ok().filter(|&i| i < length)?;
         }
-        (index.len() == array.shape.len()).then(|| CellRef(array.first as u32 + at))
+        Some(CellRef(array.first as u32 + at))
     }
 
     fn label(&self, cell: CellRef) -> String {
@@ -151,12 +174,13 @@ impl Memory<'_> {
 
 impl Machine<'_> {
     /// Makes the cells, fills them from the program or the example, and returns what the name stands for.
+    #[inline(never)]
     pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Outcome<Value> {
         let (name, kind) = (
             self.trial.model.name(declaration.name.symbol),
             declaration.kind,
         );
-        let size = self.extents(std::slice::from_ref(&declaration.size))?[0];
+        let size = self.extent(&declaration.size)?;
         let (shape, element) = (
             self.extents(&declaration.shape)?,
             self.extents(&declaration.element)?,
@@ -204,12 +228,12 @@ impl Machine<'_> {
             let grid = self.trial.params.get(name);
             for at in 0..count {
                 let cell = CellRef((first + at) as u32);
-                let index = if element.is_empty() {
-                    &index_at(&shape, at)
-                } else {
-                    &element
-                };
-                match grid.and_then(|grid| grid.get(index)) {
+                let value = grid.and_then(|grid| match &element[..] {
+                    [] if grid.shape == shape[..] => *grid.values.get(at)?,
+                    [] => grid.get(&index_at(&shape, at)),
+                    index => grid.get(index),
+                });
+                match value {
                     Some(value) => memory.store(cell, value.into(), span)?,
                     None => {
                         return fault(
@@ -243,11 +267,15 @@ impl Machine<'_> {
         })
     }
 
-    fn extents(&mut self, expressions: &[Expr]) -> Outcome<Vec<u32>> {
-        let extent = |expression: &Expr| {
-            u32::try_from(self.integer(expression)?)
-                .or_else(|_| fault(expression.span, "not a size"))
-        };
-        expressions.iter().map(extent).collect()
+    fn extents(&mut self, expressions: &[Expr]) -> Outcome<Extents> {
+        let mut extents = Extents::new();
+        for expression in expressions {
+            extents.push(self.extent(expression)?);
+        }
+        Ok(extents)
+    }
+
+    fn extent(&mut self, expression: &Expr) -> Outcome<u32> {
+        u32::try_from(self.integer(expression)?).or_else(|_| fault(expression.span, "not a size"))
     }
 }

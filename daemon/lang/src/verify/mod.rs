@@ -4,6 +4,7 @@
 //! twice, so that a mistake in one cannot make a wrong program pass as a solution.
 
 mod builtins;
+mod call;
 mod expression;
 mod memory;
 mod operators;
@@ -17,7 +18,7 @@ use terpd_plugin_api::Cell;
 
 use self::memory::Memory;
 use self::value::Value;
-use crate::cells::label;
+use crate::cells::{index_at, label};
 use crate::data::Hypers;
 use crate::syntax::{BUILTINS, Model, Span, Symbol};
 use crate::{Array, Cells, Diagnostic, Grid, limits};
@@ -57,6 +58,8 @@ pub struct Trial<'a> {
     pub model: &'a Model,
     pub hypers: &'a Hypers,
     pub params: &'a Cells,
+    /// About how many cells the model declares.
+    pub cells: usize,
     pub inputs: Vec<(&'a Cell, u32)>,
     pub outputs: Vec<(&'a Cell, u32)>,
 }
@@ -64,11 +67,9 @@ pub struct Trial<'a> {
 /// Runs the trial. Returns how it ended, and the final values of the cells of `wanted`.
 pub fn run(trial: &Trial, wanted: &[Array]) -> (Result<(), Failure>, Cells) {
     let mut inputs: FxHashMap<&str, Vec<(&[u32], u32)>> = FxHashMap::default();
-    for (cell, value) in &trial.inputs {
-        inputs
-            .entry(&cell.name)
-            .or_default()
-            .push((&cell.index, *value));
+    for run in trial.inputs.chunk_by(|a, b| a.0.name == b.0.name) {
+        let given = run.iter().map(|(cell, value)| (&cell.index[..], *value));
+        inputs.entry(&run[0].0.name).or_default().extend(given);
     }
     inputs.values_mut().for_each(|given| given.sort_unstable());
     let mut variables: Vec<_> = (0..BUILTINS.len())
@@ -78,16 +79,15 @@ pub fn run(trial: &Trial, wanted: &[Array]) -> (Result<(), Failure>, Cells) {
     let mut machine = Machine {
         trial,
         inputs,
-        memory: Memory::default(),
+        memory: Memory::new(trial.cells, trial.model.names.len()),
         variables,
         frame: 0,
         computing: false,
         loops: Vec::new(),
-        steps: 0,
+        fuel: limits::STEPS,
         depth: 0,
     };
-    let ended = machine
-        .block(&trial.model.body)
+    let ended = limits::with_stack(|| machine.block(&trial.model.body))
         .and_then(|_| machine.compare_outputs());
     let failure = ended.map_err(|fault| {
         let Fault {
@@ -123,6 +123,7 @@ struct Fault {
 
 type Outcome<T> = Result<T, Box<Fault>>;
 
+#[cold]
 fn fault<T>(span: Span, message: impl Into<String>) -> Outcome<T> {
     Err(Box::new(Fault {
         span: Some(span),
@@ -159,14 +160,19 @@ struct Machine<'a> {
     computing: bool,
     /// The variables of the running `for` loops. After a fault they stay, for its message.
     loops: Vec<(Symbol, i64)>,
-    steps: u64,
+    /// The steps left to the model, or to the function that computes with integers.
+    fuel: u64,
     depth: usize,
 }
 
 impl Machine<'_> {
     fn compare_outputs(&self) -> Outcome<()> {
+        let (mut name, mut array) = ("", None);
         for &(output, expected) in &self.trial.outputs {
-            let cell = self.memory.find(&output.name, &output.index);
+            if name != output.name {
+                (name, array) = (&output.name, self.memory.array(&output.name));
+            }
+            let cell = array.and_then(|array| self.memory.cell(array, &output.index));
             let found = cell.and_then(|cell| self.memory.value(cell));
             if found != Some(expected) {
                 let span = cell.map(|cell| self.memory.origin(cell));
@@ -183,28 +189,48 @@ impl Machine<'_> {
 
     fn grid(&self, array: &Array) -> Grid {
         let mut grid = Grid::unset(array);
+        let declared = self.memory.array(&array.name);
         for (at, value) in grid.values.iter_mut().enumerate() {
-            let cell = self
-                .memory
-                .find(&array.name, &crate::cells::index_at(&array.shape, at));
+            let cell = declared.and_then(|id| self.memory.cell(id, &index_at(&array.shape, at)));
             *value = cell.and_then(|cell| self.memory.value(cell));
         }
         grid
     }
 
-    /// Compiling has shown that every run ends. These bounds hold even if it was wrong.
+    /// Runs one level of the interpreter's recursion.
+    #[inline(always)]
     fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        self.steps += 1;
-        if self.steps > 10 * limits::STEPS || self.depth > 4 * limits::DEPTH {
-            return fault(span, "the run does not end");
-        }
         self.depth += 1;
-        let result = if self.depth % 8 == 1 {
-            limits::with_stack(|| work(self))
+        let result = if self.depth.is_multiple_of(32) {
+            self.on_more_stack(span, work)
         } else {
             work(self)
         };
         self.depth -= 1;
         result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn on_more_stack<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        if self.depth > 4 * limits::DEPTH {
+            return fault(span, "the run does not end");
+        }
+        limits::with_stack(|| work(self))
+    }
+
+    /// Pays for a call, a turn of a loop, or the items of a list. Lowering has a tighter limit, but does not
+    /// see the hypers of held-out batches.
+    #[inline]
+    fn spend(&mut self, steps: usize, span: Span) -> Outcome<()> {
+        match self.fuel.checked_sub(steps as u64) {
+            Some(left) => self.fuel = left,
+            None => return fault(span, "the run does not end"),
+        }
+        Ok(())
     }
 }

@@ -7,8 +7,32 @@ use super::{Machine, Outcome, fault};
 use crate::limits;
 use crate::syntax::{Comparison, Operator, Span};
 
-/// Computes in 128 bits, and then asks whether the result fits in 64.
+#[inline]
 pub fn arithmetic(operator: Operator, a: i64, b: i64, span: Span) -> Outcome<i64> {
+    let usual = match operator {
+        Operator::Add => a.checked_add(b),
+        Operator::Subtract => a.checked_sub(b),
+        Operator::Modulo if b > 0 => Some(a.rem_euclid(b)),
+        _ => None,
+    };
+    usual.map_or_else(|| wide_arithmetic(operator, a, b, span), Ok)
+}
+
+#[inline]
+pub fn compare_numbers(comparison: Comparison, a: i64, b: i64) -> bool {
+    match comparison {
+        Comparison::Equal | Comparison::In => a == b,
+        Comparison::NotEqual | Comparison::NotIn => a != b,
+        Comparison::Less => a < b,
+        Comparison::LessOrEqual => a <= b,
+        Comparison::Greater => a > b,
+        Comparison::GreaterOrEqual => a >= b,
+    }
+}
+
+/// Computes in 128 bits, and then asks whether the result fits in 64.
+#[inline(never)]
+fn wide_arithmetic(operator: Operator, a: i64, b: i64, span: Span) -> Outcome<i64> {
     let (a, b) = (i128::from(a), i128::from(b));
     let floor = || {
         if b > 0 {
@@ -48,6 +72,7 @@ pub fn arithmetic(operator: Operator, a: i64, b: i64, span: Span) -> Outcome<i64
 
 impl Machine<'_> {
     /// Reads a cell.
+    #[inline]
     pub(super) fn number(&self, value: &Value, span: Span) -> Outcome<i64> {
         match value {
             Value::Int(value) => Ok(*value),

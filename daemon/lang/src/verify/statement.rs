@@ -14,8 +14,29 @@ pub enum Exit {
 impl Machine<'_> {
     pub(super) fn block(&mut self, block: &[Stmt]) -> Outcome<Option<Exit>> {
         for statement in block {
-            if let Some(exit) = self.deeper(statement.span, |this| this.execute(statement))? {
-                return Ok(Some(exit));
+            let span = statement.span;
+            // The commonest statements run here, without the cost of a call.
+            let exit = match &statement.kind {
+                StmtKind::Set(target, value) => {
+                    let (cell, value) = (self.target(target)?, self.integer(value)?);
+                    self.memory.set(cell, value, span)?;
+                    continue;
+                }
+                StmtKind::If(arms, otherwise) => {
+                    let mut taken = otherwise;
+                    for (test, body) in arms {
+                        if self.holds(test)? {
+                            taken = body;
+                            break;
+                        }
+                    }
+                    self.deeper(span, |this| this.block(taken))?
+                }
+                StmtKind::Return(value) => return Ok(Some(Exit::Return(self.value(value)?))),
+                _ => self.deeper(span, |this| this.execute(statement))?,
+            };
+            if exit.is_some() {
+                return Ok(exit);
             }
         }
         Ok(None)
@@ -49,6 +70,7 @@ impl Machine<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn execute(&mut self, statement: &Stmt) -> Outcome<Option<Exit>> {
         let span = statement.span;
         match &statement.kind {
@@ -60,33 +82,27 @@ impl Machine<'_> {
             }
             StmtKind::Assign(targets, value) => {
                 let value = self.value(value)?;
-                targets
-                    .iter()
-                    .try_for_each(|target| self.assign(target, value.clone(), span))?;
+                if let [Target::Name(name)] = targets[..] {
+                    *self.variable(name) = Some(value);
+                    return Ok(None);
+                }
+                for target in targets {
+                    self.assign(target, value.clone(), span)?;
+                }
             }
             StmtKind::Update(target, operator, value) => {
                 self.update(target, *operator, value, span)?
             }
-            StmtKind::Set(target, value) | StmtKind::Observe(target, value) => {
-                let (Value::Cell(cell), value) = (self.value(target)?, self.integer(value)?) else {
-                    return fault(target.span, "expected a cell");
-                };
-                match statement.kind {
-                    StmtKind::Set(..) => self.memory.set(cell, value, span)?,
-                    _ => self.memory.observe(cell, value, span)?,
-                }
+            StmtKind::Observe(target, value) => {
+                let (cell, value) = (self.target(target)?, self.integer(value)?);
+                self.memory.observe(cell, value, span)?;
             }
-            StmtKind::If(arms, otherwise) => {
-                for (test, body) in arms {
-                    if self.holds(test)? {
-                        return self.block(body);
-                    }
-                }
-                return self.block(otherwise);
+            StmtKind::Set(..) | StmtKind::If(..) | StmtKind::Return(_) => {
+                return self.block(std::slice::from_ref(statement));
             }
             StmtKind::For(target, items, repeated) => return self.each(target, items, repeated),
             StmtKind::While(test, repeated) => {
-                return self.repeat(repeated, |this| this.deeper(span, |this| this.holds(test)));
+                return self.repeat(repeated, span, |this| this.holds(test));
             }
             StmtKind::With(subject, name, body) => {
                 let value = self.integer(subject)?;
@@ -97,7 +113,6 @@ impl Machine<'_> {
             }
             StmtKind::Assert(test) if self.holds(test)? => {}
             StmtKind::Assert(_) => return fault(span, "this assertion fails"),
-            StmtKind::Return(value) => return Ok(Some(Exit::Return(self.value(value)?))),
             StmtKind::Break => return Ok(Some(Exit::Break)),
             StmtKind::Continue => return Ok(Some(Exit::Continue)),
             StmtKind::Evaluate(value) => drop(match &value.kind {
@@ -108,6 +123,7 @@ impl Machine<'_> {
         Ok(None)
     }
 
+    #[inline(never)]
     fn update(
         &mut self,
         target: &Expr,
@@ -138,11 +154,12 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
     fn each(&mut self, target: &Target, items: &Expr, repeated: &Loop) -> Outcome<Option<Exit>> {
         let source = self.value(items)?;
         let source = source.sequence(items.span)?;
         let (mut at, outer) = (0, self.loops.len());
-        let exit = self.repeat(repeated, |this| {
+        let exit = self.repeat(repeated, items.span, |this| {
             this.loops.truncate(outer);
             let Some(item) = source.get(at) else {
                 return Ok(false);
@@ -150,6 +167,8 @@ impl Machine<'_> {
             at += 1;
             if let (Target::Name(name), &Value::Int(value)) = (target, &item) {
                 this.loops.push((name.symbol, value));
+                *this.variable(*name) = Some(item);
+                return Ok(true);
             }
             this.assign(target, item, items.span).map(|()| true)
         })?;
@@ -161,9 +180,11 @@ impl Machine<'_> {
     fn repeat(
         &mut self,
         repeated: &Loop,
+        span: Span,
         mut advance: impl FnMut(&mut Self) -> Outcome<bool>,
     ) -> Outcome<Option<Exit>> {
         while advance(self)? {
+            self.spend(1, span)?;
             match self.block(&repeated.body)? {
                 None | Some(Exit::Continue) => {}
                 Some(Exit::Break) => return Ok(None),
