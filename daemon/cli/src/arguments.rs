@@ -198,6 +198,30 @@ impl Search {
     }
 }
 
+#[derive(Args)]
+pub struct Questions {
+    /// Find up to this many programs that differ in cells that matter
+    #[arg(long, value_name = "N", value_parser = count)]
+    solutions: Option<NonZeroUsize>,
+    /// Find the smallest value of this hyperparameter that has a program
+    #[arg(long, value_name = "HYPER")]
+    minimize: Option<String>,
+    /// Show the examples that conflict, or an input on which two fitting programs disagree
+    #[arg(long)]
+    explain: bool,
+}
+
+impl Questions {
+    /// The settings of a search that asks these too.
+    pub fn settings(&self, search: &Search) -> Settings {
+        let mut settings = search.settings();
+        settings.solutions = self.solutions;
+        settings.minimize.clone_from(&self.minimize);
+        settings.explain = self.explain;
+        settings
+    }
+}
+
 fn hyperparameter(text: &str) -> Result<(String, i64), String> {
     let (name, value) = text.split_once('=').ok_or("expected HYPER=VALUE")?;
     match value.trim().parse() {

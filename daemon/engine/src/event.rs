@@ -11,8 +11,15 @@ use crate::BackendReport;
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Event {
-    /// The task compiled.
+    /// The task compiled. Minimizing compiles it once for each try.
     Compiled(Arc<Task>),
+    /// The solve turns to a further question, with races of its own: another size, another
+    /// program, or an explanation.
+    #[non_exhaustive]
+    Stage {
+        /// What it is doing, in words.
+        description: String,
+    },
     /// A backend got its first core.
     #[non_exhaustive]
     Started {

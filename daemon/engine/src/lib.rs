@@ -25,6 +25,8 @@
 //! assert_eq!(report.params.unwrap().get("offset").unwrap().values, [Some(3)]);
 //! ```
 
+mod answers;
+mod attempt;
 mod cancel;
 mod catalog;
 mod config;
@@ -47,6 +49,9 @@ mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use answers::{
+    Ambiguity, Core, Disagreement, FailedExample, Minimum, Near, NearestMiss, Programs,
+};
 pub use cancel::Cancel;
 pub use catalog::BackendInfo;
 pub use config::Config;
@@ -56,7 +61,7 @@ pub use input::Input;
 pub use report::{BackendOutcome, BackendReport, Report, Score, Seconds, Status, Stopped};
 pub use settings::{BackendOption, Settings};
 pub use solve::Solve;
-pub use terpd_lang::{Cells, Diagnostic, Grid, Severity};
+pub use terpd_lang::{Cells, Diagnostic, Failure, Grid, Run, Severity, Task};
 pub use terpd_plugin_api as plugin_api;
 pub use watch::{Watch, WatchEvent};
 pub use worker::run_worker;

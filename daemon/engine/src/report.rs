@@ -5,6 +5,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
 use terpd_lang::{Cells, Diagnostic, Task};
+use terpd_plugin_api::Cell;
+
+use crate::answers::as_names;
+use crate::{Ambiguity, Core, Minimum, NearestMiss, Programs};
 
 /// The version of the JSON. It changes only if the meaning of a field does.
 pub(crate) const FORMAT: u32 = 1;
@@ -31,6 +35,28 @@ pub struct Report {
     /// Every Param of the verified program, when solved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub params: Option<Cells>,
+    /// The cells of `params` that can all take any values without failing a training example.
+    #[serde(serialize_with = "as_names", skip_serializing_if = "Vec::is_empty")]
+    pub dead: Vec<Cell>,
+    /// In a watch, the cells that are not dead and differ from the task's last program.
+    #[serde(serialize_with = "as_names", skip_serializing_if = "Vec::is_empty")]
+    pub changed: Vec<Cell>,
+    /// The answer to [`Settings::solutions`](crate::Settings::solutions), when solved.
+    #[serde(flatten)]
+    pub programs: Option<Programs>,
+    /// The answer to [`Settings::minimize`](crate::Settings::minimize), when solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimum: Option<Minimum>,
+    /// The answer to [`Settings::explain`](crate::Settings::explain), when unsatisfiable.
+    #[serde(flatten)]
+    pub core: Option<Core>,
+    /// The answer to [`Settings::explain`](crate::Settings::explain), when solved, unless the
+    /// question stayed open.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ambiguity: Option<Ambiguity>,
+    /// The best program that a backend reported, when the status is [`Status::Unknown`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nearest_miss: Option<NearestMiss>,
     /// The program's score on each batch, the training batch first.
     #[serde(serialize_with = "by_name")]
     pub batches: Vec<Score>,
@@ -59,6 +85,13 @@ impl Report {
             reused: false,
             hypers: BTreeMap::new(),
             params: None,
+            dead: Vec::new(),
+            changed: Vec::new(),
+            programs: None,
+            minimum: None,
+            core: None,
+            ambiguity: None,
+            nearest_miss: None,
             batches: Vec::new(),
             seconds: Seconds::default(),
             peak_memory_mb: None,
@@ -136,7 +169,7 @@ pub struct Seconds {
     pub search: f64,
     /// Verifying candidates and scoring the held-out batches.
     pub verify: f64,
-    /// From start to report.
+    /// From start to report, with the time for further programs, other sizes and explanations.
     pub total: f64,
 }
 

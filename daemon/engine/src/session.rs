@@ -1,11 +1,13 @@
 //! What the races of one solve share: the portfolio, the clock and the subscriber.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use nix::unistd::Pid;
 use terpd_lang::{Cells, CompileError, Diagnostic, Sources, Task};
+use terpd_plugin_api::{Example, Program};
 
 use crate::catalog::{Catalog, Entrant};
 use crate::config::Plan;
@@ -20,7 +22,11 @@ pub(crate) struct Session<'a> {
     /// Empty until [`Self::line_up`].
     pub entrants: Vec<Arc<Entrant>>,
     pub cancel: Cancel,
+    /// The backends that have decided a race. They join later races at once.
+    pub deciders: RefCell<BTreeSet<String>>,
     started: Instant,
+    /// The [`Self::elapsed`] time at which the present step must end.
+    limit: Cell<Duration>,
     workers_peak_memory: Cell<u64>,
     subscriber: Box<dyn Fn(Event) + 'a>,
 }
@@ -31,6 +37,8 @@ impl<'a> Session<'a> {
         let subscriber = RefCell::new(subscriber);
         Self {
             engine,
+            limit: Cell::new(plan.timeout),
+            deciders: RefCell::default(),
             plan,
             entrants: Vec::new(),
             cancel,
@@ -48,11 +56,17 @@ impl<'a> Session<'a> {
         Ok(lineup.warnings)
     }
 
-    /// Compiles within the session's limits.
-    pub fn compile(&self, sources: &Sources) -> Result<Task, CompileError> {
+    /// Compiles within the session's limits, with one more hyperparameter `set` if there is one.
+    pub fn compile(
+        &self,
+        sources: &Sources,
+        set: Option<(&str, i64)>,
+    ) -> Result<Task, CompileError> {
+        let mut hypers = self.plan.hypers.clone();
+        hypers.extend(set.map(|(name, value)| (name.into(), value)));
         let settings = terpd_lang::Settings {
             train_batch: self.plan.train_batch.clone(),
-            hypers: self.plan.hypers.clone(),
+            hypers,
             deadline: self.deadline(),
             stop: self.cancel.flag(),
             ..terpd_lang::Settings::default()
@@ -61,17 +75,51 @@ impl<'a> Session<'a> {
     }
 
     /// Runs the verifier on every training example. It fails too if the session ends meanwhile.
-    pub fn verify(&self, task: &Task, params: &Cells) -> Result<(), String> {
+    pub fn verify(&self, task: &Task, program: &Program) -> Result<Cells, String> {
+        let params = task.params(program).ok_or("it does not fit the model")?;
         for example in 0..task.batches()[0].examples().len() {
             if self.stopped().is_some() {
                 return Err("verification was stopped".into());
             }
-            let verified = task.verify(params, 0, example);
+            let verified = task.verify(&params, 0, example);
             verified.map_err(|failure| {
                 format!("on example {example}, {}", failure.diagnostic.message)
             })?;
         }
-        Ok(())
+        Ok(params)
+    }
+
+    /// Runs the verifier on an example that need not be the task's, and gives every cell's value.
+    pub fn run_on(&self, task: &Task, params: &Cells, example: &Example) -> Result<Cells, String> {
+        if self.stopped().is_some() {
+            return Err("verification was stopped".into());
+        }
+        let run = task.run_on(params, example);
+        run.failure
+            .map_or(Ok(run.cells), |failure| Err(failure.diagnostic.message))
+    }
+
+    /// Does a step for which time is up after `allowance`, or after half the time that is left.
+    pub fn within<T>(&self, allowance: Duration, step: impl FnOnce() -> T) -> T {
+        let end = self.elapsed() + allowance.min(self.time_left() / 2);
+        let outer = self.limit.replace(end.min(self.limit.get()));
+        let result = step();
+        self.limit.set(outer);
+        result
+    }
+
+    /// Does a step that leaves half the time to the next, if there `is_next`.
+    pub fn sharing_time<T>(&self, is_next: bool, step: impl FnOnce() -> T) -> T {
+        if is_next {
+            self.within(Duration::MAX, step)
+        } else {
+            step()
+        }
+    }
+
+    pub fn stage(&self, description: impl Into<String>) {
+        let description = description.into();
+        self.emit(Event::Stage { description });
     }
 
     pub fn emit(&self, event: Event) {
@@ -85,7 +133,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn time_left(&self) -> Duration {
-        self.plan.timeout.saturating_sub(self.elapsed())
+        self.limit.get().saturating_sub(self.elapsed())
     }
 
     /// Why the session must end now, if it must.
@@ -119,7 +167,7 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn deadline(&self) -> Option<Instant> {
+    pub fn deadline(&self) -> Option<Instant> {
         Instant::now().checked_add(self.time_left())
     }
 }

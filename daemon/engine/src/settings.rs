@@ -26,6 +26,13 @@ pub struct Settings {
     pub memory_mb: Option<u64>,
     /// Whether to fill in [`Report::peak_memory_mb`](crate::Report::peak_memory_mb).
     pub measure_memory: bool,
+    /// Look for this many [`Programs`](crate::Programs) that differ in cells that matter.
+    pub solutions: Option<NonZeroUsize>,
+    /// Solve at the [`Minimum`](crate::Minimum) of this hyperparameter.
+    pub minimize: Option<String>,
+    /// Look for a [`Core`](crate::Core) if there is no program, and for an
+    /// [`Ambiguity`](crate::Ambiguity) if there is one.
+    pub explain: bool,
 }
 
 /// `BACKEND.KEY=VALUE`, which is also how it parses and displays.

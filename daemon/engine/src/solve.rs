@@ -1,16 +1,11 @@
-//! One task from its files to its report: compile, race, verify, score.
+//! One task from its files to its report.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use terpd_lang::{Cells, CompileError, Diagnostic, Task};
-use terpd_plugin_api::Program;
-
-use crate::race::{Question, Race, Verdict};
+use crate::attempt::{Attempt, Previous};
+use crate::race::Race;
 use crate::session::{Session, Subscriber, rounded};
-use crate::{
-    BackendOutcome, Cancel, Engine, Event, Input, Report, Score, Settings, Status, Stopped,
-};
+use crate::{Cancel, Engine, Event, Input, Report, Settings, answers};
 
 /// A solve that has not begun. [`Engine::solve`] makes one.
 #[must_use = "nothing happens until `run`"]
@@ -21,13 +16,6 @@ pub struct Solve<'a> {
     cancel: Cancel,
     subscriber: Subscriber<'a>,
     previous: Option<Previous>,
-}
-
-/// The last program of a task whose files have changed since.
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Previous {
-    pub backend: Option<String>,
-    pub params: Option<Cells>,
 }
 
 impl<'a> Solve<'a> {
@@ -92,7 +80,8 @@ impl<'a> Solve<'a> {
         match session.line_up() {
             Ok(warnings) => {
                 report.diagnostics = warnings;
-                solve(&session, &self.input, previous, &mut report);
+                report = decide(&session, &self.input, &self.settings, previous, report);
+                answers::follow_up(&session, &self.settings, &mut report);
             }
             Err(error) => report.fail([error]),
         }
@@ -102,120 +91,32 @@ impl<'a> Solve<'a> {
     }
 }
 
-fn solve(session: &Session, input: &Input, previous: Option<&Previous>, report: &mut Report) {
-    let old_params = previous.and_then(|one| one.params.as_ref());
+/// The report on the task itself, or on the smallest form of it that has a program.
+fn decide(
+    session: &Session,
+    input: &Input,
+    settings: &Settings,
+    previous: Option<&Previous>,
+    mut report: Report,
+) -> Report {
     let mut race = Race::new(session);
-    if old_params.is_none() {
+    if settings.minimize.is_none() && previous.is_none_or(|one| one.params.is_none()) {
         race.warm_up();
     }
-    let Some(task) = compile(session, input, report) else {
-        return;
-    };
-    let compiled = session.elapsed();
-
-    let mut verifying = Duration::ZERO;
-    let mut check = |program: &Program| {
-        let began = Instant::now();
-        let params = task.params(program).ok_or("it does not fit the model")?;
-        let verified = session.verify(&task, &params);
-        verifying += began.elapsed();
-        verified
-    };
-    let start = old_params.and_then(|params| task.program(params));
-    let program = if start.as_ref().is_some_and(|old| check(old).is_ok()) {
-        report.reused = true;
-        report.backend = previous.and_then(|one| one.backend.clone());
-        start
-    } else if task.problem().params.is_empty()
-        && check(&Program::default()).is_err()
-        && session.stopped().is_none()
-    {
-        // The only program fails, which an incomplete backend could not be trusted to say.
-        report.status = Status::Unsatisfiable;
-        None
-    } else {
-        let mut question = Question::of_task(&task);
-        question.start = start;
-        let finish = race.run(question, &mut check);
-        report.backends = finish.backends;
-        conclude(finish.verdict, report)
-    };
-    let searching = session.elapsed().saturating_sub(compiled + verifying);
-    report.seconds.search = rounded(searching.as_secs_f64());
-
-    if let Some(params) = program.and_then(|program| task.params(&program)) {
-        let began = Instant::now();
-        score(session, &task, &params, report);
-        verifying += began.elapsed();
-        report.status = Status::Solved;
-        report.params = Some(params);
-    }
-    report.seconds.verify = rounded(verifying.as_secs_f64());
-}
-
-fn compile(session: &Session, input: &Input, report: &mut Report) -> Option<Arc<Task>> {
     let began = session.elapsed();
-    let sources = input.read().map_err(|one| CompileError::Invalid(vec![one]));
-    let compiled = sources.and_then(|sources| session.compile(&sources));
-    report.seconds.compile = rounded(session.elapsed().saturating_sub(began).as_secs_f64());
-    match compiled {
-        Ok(task) => {
-            let task = Arc::new(task);
-            report.hypers = task.hypers().clone();
-            report.diagnostics.extend_from_slice(task.warnings());
-            report.compiled = Some(Arc::clone(&task));
-            session.emit(Event::Compiled(Arc::clone(&task)));
-            return Some(task);
+    let sources = match input.read() {
+        Ok(sources) => sources,
+        Err(error) => {
+            report.fail([error]);
+            return report;
         }
-        Err(CompileError::Invalid(diagnostics)) => report.fail(diagnostics),
-        Err(_) => report.stopped = session.stopped().or(Some(Stopped::Timeout)),
+    };
+    report.seconds.compile = session.elapsed().saturating_sub(began).as_secs_f64();
+    if let Some(hyper) = &settings.minimize {
+        let minimize = || answers::minimize(session, &sources, hyper, previous, &report);
+        return session.sharing_time(settings.explain || settings.solutions.is_some(), minimize);
     }
-    None
-}
-
-/// Writes a race's verdict into the report, and returns the program if there is one.
-fn conclude(verdict: Verdict, report: &mut Report) -> Option<Program> {
-    match verdict {
-        Verdict::Found { program, backend } => {
-            report.backend = Some(backend);
-            return Some(program);
-        }
-        Verdict::Impossible { backend } => {
-            report.status = Status::Unsatisfiable;
-            report.backend = Some(backend);
-        }
-        Verdict::Undecided(stopped) => report.stopped = Some(stopped),
-    }
-    let backends = report.backends.clone();
-    if backends
-        .iter()
-        .all(|one| one.outcome == BackendOutcome::Unavailable)
-    {
-        report.fail(backends.into_iter().map(|one| {
-            let cause = one.detail.unwrap_or_default();
-            Diagnostic::error(format!("backend `{}` is unavailable: {cause}", one.name))
-        }));
-    }
-    None
-}
-
-/// Scores a program that has passed the training batch.
-fn score(session: &Session, task: &Task, params: &Cells, report: &mut Report) {
-    for (index, batch) in task.batches().iter().enumerate() {
-        let (name, total) = (batch.name().to_owned(), batch.examples().len());
-        let held_out = if index == 0 { 0..0 } else { 0..total };
-        let mut passed = total;
-        for example in held_out {
-            if session.stopped().is_some() {
-                let message = format!("the solve was stopped before batch `{name}` was scored");
-                return report.diagnostics.push(Diagnostic::warning(message));
-            }
-            passed -= usize::from(task.verify(params, index, example).is_err());
-        }
-        report.batches.push(Score {
-            name,
-            passed,
-            total,
-        });
-    }
+    let mut attempt = Attempt::compile(session, &sources, None, report);
+    attempt.search(session, race, previous);
+    attempt.finish(session, previous)
 }

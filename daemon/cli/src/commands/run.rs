@@ -1,18 +1,16 @@
 //! `terpd run`.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use serde::Serialize;
 use serde_json::json;
+use terpd_engine::FailedExample;
 use terpd_lang::{Cells, Diagnostic, Source, Task, printable};
 
 use crate::arguments::{Choice, Files};
 use crate::exit::Exit;
-use crate::render::output;
-
-/// Readable output lists this many failures of each batch.
-const FAILURES_SHOWN: usize = 5;
+use crate::render::look::Look;
+use crate::render::{answers, output, trace};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,6 +22,9 @@ pub struct Arguments {
     /// Run only this example of the training batch, counting from 0
     #[arg(long, value_name = "N")]
     example: Option<usize>,
+    /// Show every cell in the run of --example, or else of the first example that fails
+    #[arg(long)]
+    trace: bool,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -37,14 +38,7 @@ struct Tally<'a> {
     name: &'a str,
     passed: usize,
     total: usize,
-    failures: Vec<Failed>,
-}
-
-#[derive(Serialize)]
-struct Failed {
-    example: usize,
-    #[serde(flatten)]
-    diagnostic: Diagnostic,
+    failures: Vec<FailedExample>,
 }
 
 pub fn run(arguments: &Arguments) -> Exit {
@@ -55,30 +49,48 @@ pub fn run(arguments: &Arguments) -> Exit {
         Err(diagnostics) => return refuse(&diagnostics),
     };
     let params = Source::read(&arguments.program).and_then(|file| task.read_params(&file));
-    let tallies = match params.and_then(|params| tally(&task, &params, arguments.example)) {
-        Ok(tallies) => tallies,
+    let tallied = params.and_then(|params| Ok((tally(&task, &params, arguments.example)?, params)));
+    let (tallies, params) = match tallied {
+        Ok(tallied) => tallied,
         Err(error) => return refuse(&[error]),
     };
     output::diagnostics(task.warnings());
     // As in a solve, the training batch decides, and the others are scored.
     let passed = tallies[0].failures.is_empty();
     let status = if passed { "passed" } else { "failed" };
+    let traced = arguments.trace.then(|| {
+        let first_failed = tallies[0].failures.first().map(|failed| failed.example);
+        let example = arguments.example.or(first_failed).unwrap_or(0);
+        let (_, expected) = task.example_cells(&task.problem().examples[example]);
+        (example, task.run(&params, 0, example), expected)
+    });
     if arguments.json {
         let by_name = tallies.iter().map(|one| (one.name.into(), json!(one)));
-        output::json(&json!({
+        let mut result = json!({
             "format": 1,
             "task": name,
             "status": status,
             "hypers": task.hypers(),
             "batches": serde_json::Map::from_iter(by_name),
             "diagnostics": task.warnings(),
-        }));
+        });
+        if let Some((example, run, expected)) = traced {
+            result["trace"] = json!({
+                "example": example,
+                "cells": run.cells,
+                "expected": expected,
+                "failure": run.failure.map(|failure| failure.diagnostic),
+            });
+        }
+        output::json(&result);
     } else {
-        output::result(&format!(
-            "{}: {status}\n{}",
-            printable(&name),
-            render(&tallies)
-        ));
+        let mut text = format!("{}: {status}\n", printable(&name));
+        text.extend(tallies.iter().map(render));
+        if let Some((example, run, expected)) = traced {
+            let trace = trace::render(&task, &run, &expected, Look::of_stdout());
+            text += &format!("\ntrace of example {example}\n\n{trace}");
+        }
+        output::result(&text);
     }
     if passed { Exit::Success } else { Exit::Failure }
 }
@@ -103,13 +115,10 @@ fn tally<'a>(
         };
         let total = examples.len();
         let failures = examples.filter_map(|example| {
-            let diagnostic = task.verify(params, index, example).err()?.diagnostic;
-            Some(Failed {
-                example,
-                diagnostic,
-            })
+            let failure = task.verify(params, index, example).err()?;
+            Some(FailedExample::new(example, failure))
         });
-        let failures: Vec<Failed> = failures.collect();
+        let failures: Vec<FailedExample> = failures.collect();
         tallies.push(Tally {
             name,
             passed: total - failures.len(),
@@ -120,18 +129,7 @@ fn tally<'a>(
     Ok(tallies)
 }
 
-fn render(tallies: &[Tally]) -> String {
-    let mut text = String::new();
-    for tally in tallies {
-        let name = printable(tally.name);
-        let _ = writeln!(text, "{name}: {}/{}", tally.passed, tally.total);
-        for failed in tally.failures.iter().take(FAILURES_SHOWN) {
-            let cause = printable(&failed.diagnostic.message);
-            let _ = writeln!(text, "  example {}: {cause}", failed.example);
-        }
-        if let more @ 1.. = tally.failures.len().saturating_sub(FAILURES_SHOWN) {
-            let _ = writeln!(text, "  and {more} more");
-        }
-    }
-    text
+fn render(tally: &Tally) -> String {
+    let (name, failures) = (printable(tally.name), answers::failures(&tally.failures));
+    format!("{name}: {}/{}\n{failures}", tally.passed, tally.total)
 }

@@ -4,8 +4,9 @@ use terpd_engine::Report;
 
 use super::{LAST_WAIT, cancel_on_signal};
 use crate::BUILT_INS;
-use crate::arguments::{Files, Search};
+use crate::arguments::{Files, Questions, Search};
 use crate::exit::Exit;
+use crate::render::look::Look;
 use crate::render::progress::Progress;
 use crate::render::{output, report};
 
@@ -16,6 +17,8 @@ pub struct Arguments {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    questions: Questions,
     #[command(flatten)]
     search: Search,
     /// The task's name, in the result and under the config's `tasks` [default: from DATA]
@@ -35,20 +38,26 @@ pub fn run(arguments: &Arguments) -> Exit {
         Ok(engine) => engine,
         Err(error) => return show(&Report::error(input.name(), error), arguments.json),
     };
-    let mut settings = arguments.search.settings();
+    let mut settings = arguments.questions.settings(&arguments.search);
     settings.measure_memory = arguments.measure_memory;
-    // SAFETY: the first thread is the signal handler's, which starts below.
+    // SAFETY: the first threads start below.
     unsafe { engine.fork_workers(BUILT_INS, &input.name(), &settings) };
-    let mut progress = Progress::default();
+    let mut progress = Progress::new();
+    let cancel = cancel_on_signal();
     let report = engine
         .solve(input)
         .settings(settings)
-        .cancel_with(&cancel_on_signal())
+        .cancel_with(&cancel)
         .on_event(move |event| progress.show(&event))
         .run();
     let exit = show(&report, arguments.json);
     engine.wait_until_idle(LAST_WAIT);
-    exit
+    // A signal may have cut short the questions that follow a decided task.
+    if cancel.is_cancelled() {
+        Exit::Interrupted
+    } else {
+        exit
+    }
 }
 
 fn show(report: &Report, json: bool) -> Exit {
@@ -56,7 +65,7 @@ fn show(report: &Report, json: bool) -> Exit {
     if json {
         output::json(report);
     } else {
-        output::result(&report::render(report));
+        output::result(&report::render(report, Look::of_stdout()));
     }
     Exit::from(report)
 }

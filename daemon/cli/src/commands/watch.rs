@@ -7,10 +7,10 @@ use serde::Serialize;
 use terpd_engine::{Diagnostic, Report, WatchEvent};
 
 use super::{LAST_WAIT, cancel_on_signal, refuse};
-use crate::arguments::Search;
+use crate::arguments::{Questions, Search};
 use crate::exit::Exit;
 use crate::render::output;
-use crate::render::watch::Display;
+use crate::render::watch::{Display, render};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,6 +23,8 @@ pub struct Arguments {
     /// Scan five times a second, for file systems that send no events
     #[arg(long)]
     poll: bool,
+    #[command(flatten)]
+    questions: Questions,
     #[command(flatten)]
     search: Search,
 }
@@ -45,22 +47,21 @@ pub fn run(arguments: &Arguments) -> Exit {
 fn watch(arguments: &Arguments) -> Result<Exit, Diagnostic> {
     let engine = arguments.search.plugins.engine()?;
     let cancel = cancel_on_signal();
-    let mut display = Display::new(&arguments.dir);
+    let display = Display::new(&arguments.dir);
     let mut exit = Exit::Interrupted;
     let mut watch = engine
         .watch(&arguments.dir)
-        .settings(arguments.search.settings())
+        .settings(arguments.questions.settings(&arguments.search))
         .poll(arguments.poll)
         .cancel_with(&cancel)
         .on_event(|event| {
-            display.note(&event);
             let text = if arguments.json {
                 json_line(&event)
             } else {
-                display.result(&event)
+                render(&event)
             };
             // As in `terpd watch DIR | head -1`, the reader has had enough.
-            if text.is_some_and(|text| !output::try_result(&text)) {
+            if !display.show(&event, text) {
                 exit = Exit::Success;
                 cancel.cancel();
             }

@@ -1,9 +1,14 @@
 //! Text for people. Whatever comes from a file or a plugin goes through `printable`.
 
+pub mod answers;
+mod board;
+pub mod look;
 pub mod output;
-pub mod program;
+mod program;
 pub mod progress;
 pub mod report;
+mod table;
+pub mod trace;
 pub mod watch;
 
 /// `1 cell`, `2 cells`.

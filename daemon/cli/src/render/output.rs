@@ -52,6 +52,10 @@ pub fn diagnostics(diagnostics: &[Diagnostic]) {
 
 pub fn wants_color(stream: &impl IsTerminal) -> bool {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    stream.is_terminal() && !refused && !dumb
+    can_redraw(stream) && !refused
+}
+
+/// Whether lines on this stream can be drawn over.
+pub fn can_redraw(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }

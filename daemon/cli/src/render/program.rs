@@ -1,10 +1,80 @@
-//! A program, as one line for each Param.
+//! A program as a listing: Params that share leading dimensions make one table.
 
-use terpd_engine::Cells;
+use std::collections::HashSet;
 
-pub fn render(params: &Cells) -> String {
-    let value = serde_json::to_value(params).unwrap_or_default();
-    let arrays = value.as_object().into_iter().flatten();
-    let lines = arrays.map(|(name, values)| format!("{name} = {values}\n"));
-    lines.collect()
+use terpd_engine::plugin_api::Cell;
+use terpd_engine::{Cells, Grid, Task};
+
+use super::look::{Look, Tone};
+use super::table::{self, Worded, index_at};
+
+pub const DEAD: &str = "·";
+pub const MARK: &str = "*";
+
+/// The listing, with `dead` cells as [`DEAD`] and a [`MARK`] on the `marked` ones.
+pub fn render(task: &Task, params: &Cells, dead: &[Cell], marked: &[Cell], look: Look) -> String {
+    let [dead, marked] = [dead, marked].map(|cells| {
+        let places = cells.iter().map(|cell| (&*cell.name, &*cell.index));
+        places.collect::<HashSet<_>>()
+    });
+    let declared = |grid: &Grid| task.arrays().iter().find(|array| array.name == grid.name);
+    let worded = |grid: &&Grid| {
+        let array = declared(grid);
+        let word = |(position, value): (usize, &Option<u32>)| {
+            let place = (&*grid.name, &*index_at(&grid.shape, position));
+            match value.map(|value| table::word(array, value)) {
+                None => look.paint(Tone::Faint, "-"),
+                Some(_) if dead.contains(&place) => look.paint(Tone::Faint, DEAD),
+                Some(word) if marked.contains(&place) => look.paint(Tone::Notable, &(word + MARK)),
+                Some(word) => word,
+            }
+        };
+        Worded {
+            name: grid.name.clone(),
+            shape: grid.shape.clone(),
+            words: grid.values.iter().enumerate().map(word).collect(),
+        }
+    };
+    let block = |group: Vec<&Grid>| {
+        let arrays: Vec<Worded> = group.iter().map(worded).collect();
+        let has_names = declared(group[0]).is_some_and(|array| !array.value_names.is_empty());
+        match (&arrays[..], &group[0].shape[..]) {
+            (_, []) => arrays.iter().map(table::line).collect(),
+            ([only], [_]) if !has_names => table::line(only),
+            ([_], [rows @ .., _]) if !rows.is_empty() => table::table(&arrays, rows, look),
+            _ => table::table(&arrays, shared_dimensions(&group), look),
+        }
+    };
+    let blocks: Vec<String> = groups(params).into_iter().map(block).collect();
+    blocks.join("\n")
+}
+
+/// The cells of `params` that are not dead and have another value in `other`.
+pub fn differences(task: &Task, params: &Cells, dead: &[Cell], other: &Cells) -> Vec<Cell> {
+    let value = |params: &Cells, cell: &Cell| params.get(&cell.name)?.get(&cell.index);
+    let cells = task.problem().params.iter();
+    let differing = cells.filter(|cell| value(params, cell) != value(other, cell));
+    differing
+        .filter(|cell| !dead.contains(cell))
+        .cloned()
+        .collect()
+}
+
+/// The arrays that have cells, by their first dimension. Single cells make one group.
+fn groups(params: &Cells) -> Vec<Vec<&Grid>> {
+    let mut groups: Vec<Vec<&Grid>> = Vec::new();
+    for grid in params.0.iter().filter(|grid| !grid.values.is_empty()) {
+        let is_its = |group: &&mut Vec<&Grid>| group[0].shape.first() == grid.shape.first();
+        match groups.iter_mut().find(is_its) {
+            Some(group) => group.push(grid),
+            None => groups.push(vec![grid]),
+        }
+    }
+    groups
+}
+
+fn shared_dimensions<'a>(group: &[&'a Grid]) -> &'a [u32] {
+    let first = &group[0].shape;
+    let is_shared = |&at: &usize| group.iter().all(|grid| grid.shape.get(at) == first.get(at));
+    &first[..(0..first.len()).take_while(is_shared).count()]
 }

@@ -1,66 +1,46 @@
 //! The result of a solve.
 
-use terpd_engine::{BackendOutcome, BackendReport, Report, Status, Stopped};
+use terpd_engine::{Ambiguity, BackendOutcome, BackendReport, Report, Status, Stopped, Task};
 use terpd_lang::printable;
 
-use super::{duration, program};
+use super::look::{Look, Tone};
+use super::program::{self, DEAD, MARK};
+use super::{answers, duration};
 
-pub fn render(report: &Report) -> String {
-    let mut text = line(&format!("{}: {}", report.task, headline(report)));
-    if let Some(params) = &report.params {
-        text += &format!("\n{}\n", program::render(params));
-    }
-    let scores = report.batches.iter();
-    let scores = scores.map(|score| format!("{} {}/{}", score.name, score.passed, score.total));
-    if !report.batches.is_empty() {
-        text += &line(&format!("passes: {}", Vec::from_iter(scores).join(", ")));
+pub fn render(report: &Report, look: Look) -> String {
+    let mut text = format!("{}: {}\n", printable(&report.task), headline(report, look));
+    text.extend(report.minimum.iter().map(answers::minimum));
+    if let Some(task) = &report.compiled {
+        text += &body(task, report, look);
     }
     if report.status != Status::Error {
-        text.extend(
-            report
-                .backends
-                .iter()
-                .filter_map(|one| backend(one, report)),
-        );
+        let backends = report.backends.iter();
+        text.extend(backends.filter_map(|one| backend(one, report)));
     }
     if let Some(megabytes) = report.peak_memory_mb {
-        text += &line(&format!("peak memory: {megabytes} MB"));
+        text += &format!("peak memory: {megabytes} MB\n");
     }
     text
 }
 
-fn line(text: &str) -> String {
-    printable(text).into_owned() + "\n"
-}
-
-fn headline(report: &Report) -> String {
-    let time = duration(report.seconds.total);
-    let backend = report.backend.as_deref().unwrap_or_default();
-    match (report.status, report.stopped) {
-        (Status::Solved, _) if report.reused => {
-            format!("solved in {time}: the previous program still fits")
-        }
-        (Status::Solved, _) => format!("solved by {backend} in {time}"),
-        (Status::Unsatisfiable, _) if report.backend.is_none() => {
-            "unsatisfiable: the model has no unknown param, and does not fit the examples".into()
-        }
-        (Status::Unsatisfiable, _) => {
-            format!("unsatisfiable: {backend} proved in {time} that no program exists")
-        }
-        (Status::Error, _) => "error".into(),
-        (Status::Unknown, Some(Stopped::Interrupted)) => {
-            format!("unknown: interrupted after {time}")
-        }
-        (Status::Unknown, Some(Stopped::Timeout)) => {
-            format!("unknown: out of time after {time}; --timeout sets the limit")
-        }
-        (Status::Unknown, _) => format!("unknown: no backend was left after {time}"),
+/// The result on one line, without the task's name.
+pub fn summary(report: &Report, look: Look) -> String {
+    let mut parts = vec![headline(report, look)];
+    parts.extend(scores(report));
+    parts.extend(
+        report
+            .minimum
+            .iter()
+            .map(|one| format!("{} = {}", one.hyper, one.value)),
+    );
+    if let Some(Ambiguity::Found(_)) = report.ambiguity {
+        parts.push("ambiguous".into());
     }
+    parts.join("; ")
 }
 
-/// A line for a backend that has something to explain.
-fn backend(backend: &BackendReport, report: &Report) -> Option<String> {
-    let outcome = match backend.outcome {
+pub fn outcome(outcome: BackendOutcome) -> Option<&'static str> {
+    Some(match outcome {
         BackendOutcome::Solved => "solved",
         BackendOutcome::Unsatisfiable => "unsatisfiable",
         BackendOutcome::GaveUp => "gave up",
@@ -69,14 +49,93 @@ fn backend(backend: &BackendReport, report: &Report) -> Option<String> {
         BackendOutcome::Crashed => "crashed",
         BackendOutcome::Unavailable => "unavailable",
         _ => return None,
-    };
-    let name = &backend.name;
-    match &backend.detail {
-        Some(detail) => Some(line(&format!("{name}: {outcome}: {detail}"))),
-        None if report.status == Status::Unknown => {
-            let time = duration(backend.seconds);
-            Some(line(&format!("{name}: {outcome} after {time}")))
+    })
+}
+
+fn body(task: &Task, report: &Report, look: Look) -> String {
+    let mut text = String::new();
+    if let Some(params) = &report.params {
+        let listing = program::render(task, params, &report.dead, &report.changed, look);
+        text += &format!("\n{listing}\n");
+        if !report.dead.is_empty() {
+            text += &format!("{DEAD} no training example depends on this cell\n");
         }
-        None => None,
+        if !report.changed.is_empty() {
+            text += &format!("{MARK} changed since the last program\n");
+        }
+        text.extend(scores(report).map(|scores| format!("passes: {scores}\n")));
+        text.extend(
+            report
+                .programs
+                .iter()
+                .map(|all| answers::programs(task, all, look)),
+        );
+        text.extend(
+            report
+                .ambiguity
+                .iter()
+                .map(|one| answers::ambiguity(task, params, one, look)),
+        );
     }
+    text.extend(report.core.iter().map(|core| answers::core(task, core)));
+    text.extend(
+        report
+            .nearest_miss
+            .iter()
+            .map(|miss| answers::nearest_miss(task, miss, look)),
+    );
+    text
+}
+
+fn scores(report: &Report) -> Option<String> {
+    let scores = report.batches.iter();
+    let scores = scores.map(|one| format!("{} {}/{}", printable(&one.name), one.passed, one.total));
+    (!report.batches.is_empty()).then(|| Vec::from_iter(scores).join(", "))
+}
+
+fn headline(report: &Report, look: Look) -> String {
+    let seconds = report.seconds;
+    let total = duration(seconds.total);
+    let time = duration(seconds.compile + seconds.search + seconds.verify);
+    let backend = printable(report.backend.as_deref().unwrap_or_default());
+    let (tone, status) = match report.status {
+        Status::Solved => (Tone::Good, "solved"),
+        Status::Unsatisfiable => (Tone::Bad, "unsatisfiable"),
+        Status::Error => (Tone::Bad, "error"),
+        Status::Unknown => (Tone::Notable, "unknown"),
+    };
+    let rest = match (report.status, report.stopped) {
+        (Status::Solved, _) if report.reused => {
+            format!(" in {time}: the previous program still fits")
+        }
+        (Status::Solved, _) => format!(" by {backend} in {time}"),
+        (Status::Unsatisfiable, _) if report.backend.is_none() => {
+            ": the model has no unknown param, and does not fit the examples".into()
+        }
+        (Status::Unsatisfiable, _) => {
+            format!(": {backend} proved in {time} that no program exists")
+        }
+        (Status::Error, _) => String::new(),
+        (Status::Unknown, Some(Stopped::Interrupted)) => format!(": interrupted after {total}"),
+        (Status::Unknown, Some(Stopped::Timeout)) => {
+            format!(": out of time after {total}; --timeout sets the limit")
+        }
+        (Status::Unknown, _) => format!(": no backend was left after {total}"),
+    };
+    look.paint(tone, status) + &rest
+}
+
+/// A line for a backend that has something to explain.
+fn backend(backend: &BackendReport, report: &Report) -> Option<String> {
+    let (name, outcome) = (&backend.name, outcome(backend.outcome)?);
+    let is_decided = report.status != Status::Unknown;
+    let line = match &backend.detail {
+        _ if is_decided && backend.outcome == BackendOutcome::Cancelled => return None,
+        Some(detail) => format!("{name}: {outcome}: {detail}"),
+        None if !is_decided => {
+            format!("{name}: {outcome} after {}", duration(backend.seconds))
+        }
+        None => return None,
+    };
+    Some(printable(&line).into_owned() + "\n")
 }

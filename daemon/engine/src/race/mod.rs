@@ -1,5 +1,7 @@
 //! Racing a portfolio on one Problem, until a candidate passes the caller's check.
 
+mod derived;
+mod gates;
 mod question;
 mod runner;
 mod schedule;
@@ -11,6 +13,7 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{self, Receiver, Sender, select};
 use terpd_plugin_api::{Outcome, Problem, Program, Progress};
 
+pub(crate) use derived::ask;
 pub(crate) use question::Question;
 use runner::{Message, Runner, RunnerId};
 pub(crate) use schedule::CORES_IN_FIRST_TURN;
@@ -38,6 +41,8 @@ pub(crate) enum Verdict {
 pub(crate) struct Finish {
     pub verdict: Verdict,
     pub backends: Vec<BackendReport>,
+    /// The nearest miss of each seed that reported one, with its backend.
+    pub near_misses: Vec<(String, Program)>,
 }
 
 /// Dropping it ends every backend, without waiting for any.
@@ -53,7 +58,13 @@ pub(crate) struct Race<'a> {
 
 impl<'a> Race<'a> {
     pub fn new(session: &'a Session<'a>) -> Self {
-        let entries = session.entrants.iter().map(|one| one.member.entry.clone());
+        let entries = session.entrants.iter().map(|one| {
+            let mut entry = one.member.entry.clone();
+            if session.deciders.borrow().contains(&one.member.label) {
+                entry.after = 0.0;
+            }
+            entry
+        });
         let (sender, messages) = channel::bounded(0);
         Self {
             session,
@@ -90,18 +101,27 @@ impl<'a> Race<'a> {
         let began = self.session.elapsed();
         let verdict = self.compete(&question.problem, check, began);
         self.advance(began);
-        if matches!(verdict, Verdict::Undecided(_)) {
-            self.wind_down(&question.problem);
+        match &verdict {
+            Verdict::Undecided(_) => self.wind_down(&question.problem),
+            Verdict::Found { backend, .. } | Verdict::Impossible { backend } => {
+                self.session.deciders.borrow_mut().insert(backend.clone());
+            }
         }
         question.withdraw();
         for standing in &mut self.standings {
             standing.retire_all(self.session.plan.measure_memory);
             self.session.count_memory(standing.peak_memory);
         }
-        let backends = (0..self.standings.len()).map(|entrant| self.report(entrant));
+        let (mut backends, mut near_misses) = (Vec::new(), Vec::new());
+        for (entrant, standing) in self.standings.iter().enumerate() {
+            backends.push(self.report(entrant));
+            let programs = standing.nearest.values().cloned();
+            near_misses.extend(programs.map(|program| (self.label(entrant).into(), program)));
+        }
         Finish {
             verdict,
-            backends: backends.collect(),
+            backends,
+            near_misses,
         }
     }
 
@@ -195,9 +215,7 @@ impl<'a> Race<'a> {
 
     fn relay(&mut self, id: RunnerId, mut progress: Progress, problem: &Problem) {
         progress.nearest.take_if(|near| !problem.admits(near));
-        if let Some(remark) = progress.remark.take() {
-            self.standings[id.entrant].remark = Some(remark);
-        }
+        self.standings[id.entrant].note_progress(id.instance, &mut progress);
         self.session.emit(Event::Progress {
             backend: self.label(id.entrant).into(),
             instance: id.instance,

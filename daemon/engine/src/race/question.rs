@@ -24,7 +24,7 @@ pub(crate) struct Question {
 }
 
 impl Question {
-    /// A Problem that has only the graph view. Backends that need gates sit it out.
+    /// A Problem that has only the graph view, from which gates are made if need be.
     pub fn new(problem: Arc<Problem>) -> Self {
         Self {
             problem,
@@ -72,7 +72,9 @@ impl Question {
     fn build_gates(&self) -> Result<Arc<Problem>, Fault> {
         let unavailable = |why: &str| Fault::Unavailable(format!("it needs the gates view: {why}"));
         let Some(task) = &self.task else {
-            return Err(unavailable("this Problem has only the graph"));
+            let mut problem = Problem::clone(&self.problem);
+            problem.gates = problem.graph.take().map(super::gates::of_graph);
+            return Ok(Arc::new(problem));
         };
         let settings = terpd_lang::Settings {
             stop: Arc::clone(&self.withdrawn),

@@ -1,6 +1,8 @@
 //! How one backend is faring in a race, over all its seeds.
 
-use terpd_plugin_api::Outcome;
+use std::collections::BTreeMap;
+
+use terpd_plugin_api::{Outcome, Program, Progress};
 
 use super::runner::Runner;
 use crate::connection::Fault;
@@ -15,10 +17,12 @@ pub(super) struct Standing {
     pub complete: bool,
     /// Said beside the outcome.
     pub notes: Vec<String>,
-    /// The backend's own last remark.
-    pub remark: Option<String>,
+    /// The last nearest miss of each seed.
+    pub nearest: BTreeMap<usize, Program>,
     /// The sum of the peaks of its workers that have ended, in bytes.
     pub peak_memory: u64,
+    /// The backend's own last remark.
+    remark: Option<String>,
     ending: Option<(BackendOutcome, Option<String>)>,
     rejections: usize,
     last_rejection: String,
@@ -29,6 +33,12 @@ pub(super) struct Standing {
 impl Standing {
     pub fn live(&self) -> impl Iterator<Item = &Runner> {
         self.runners.iter().flatten()
+    }
+
+    pub fn note_progress(&mut self, instance: usize, progress: &mut Progress) {
+        self.remark = progress.remark.take().or(self.remark.take());
+        self.nearest
+            .extend(progress.nearest.clone().map(|near| (instance, near)));
     }
 
     pub fn reject(&mut self, reason: &str, malformed: bool) {

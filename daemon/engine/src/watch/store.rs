@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use terpd_lang::Diagnostic;
 
+use crate::attempt::Previous;
 use crate::report::FORMAT;
-use crate::solve::Previous;
 use crate::{Report, Status};
 
 pub(super) struct Store {

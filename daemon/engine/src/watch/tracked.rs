@@ -9,10 +9,10 @@ use terpd_lang::Diagnostic;
 use super::contents::{Contents, Stamp};
 use super::setup::Setup;
 use super::turns::{Claim, Recency};
+use crate::attempt::Previous;
 use crate::config::Plan;
 use crate::discovery::TaskFiles;
 use crate::errand::STACK_BYTES;
-use crate::solve::Previous;
 use crate::{Cancel, Event, Input, Report, Status};
 
 /// From a search to the watch.

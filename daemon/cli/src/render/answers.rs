@@ -1,0 +1,170 @@
+//! The parts of a result that go beyond its program: a core, an ambiguity, a nearest miss.
+
+use serde_json::Value;
+use terpd_engine::{Ambiguity, Cells, Core, Disagreement, FailedExample, Minimum, NearestMiss};
+use terpd_engine::{Programs, Task};
+use terpd_lang::printable;
+
+use super::counted;
+use super::look::{Look, Tone};
+use super::program::{self, MARK};
+
+/// Readable output gives the cause of this many failures.
+const FAILURES_SHOWN: usize = 5;
+
+/// Beyond those, it gives the numbers of this many.
+const FAILURES_LISTED: usize = 20;
+
+pub fn minimum(minimum: &Minimum) -> String {
+    let Minimum {
+        hyper,
+        value,
+        detail,
+        ..
+    } = minimum;
+    let title = if minimum.proved {
+        "minimum"
+    } else {
+        "smallest found"
+    };
+    format!("{title}: {hyper} = {value}; {detail}\n")
+}
+
+/// The programs after the first.
+pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
+    let mut text = String::new();
+    for (at, (params, dead)) in programs
+        .params
+        .iter()
+        .zip(&programs.dead)
+        .enumerate()
+        .skip(1)
+    {
+        let marked = program::differences(task, params, dead, &programs.params[0]);
+        let listing = program::render(task, params, dead, &marked, look);
+        let title = look.paint(Tone::Heading, &format!("program {}", at + 1));
+        text += &format!("\n{title} ({MARK} differs from the first)\n\n{listing}");
+    }
+    if programs.exhausted {
+        let count = counted(programs.params.len(), "program");
+        text += &format!(
+            "\n{count} in all: it is proved that no other differs in a cell that matters\n"
+        );
+    }
+    text
+}
+
+pub fn core(task: &Task, core: &Core) -> String {
+    let mut text = match (core.examples.len(), core.minimal) {
+        (1, _) => "\nNo program fits this example, even alone:\n\n".into(),
+        (count, true) => format!(
+            "\nNo program fits these {count} examples; without any one of them, one does:\n\n"
+        ),
+        (count, false) => {
+            format!("\nNo program fits these {count} examples; fewer may be enough:\n\n")
+        }
+    };
+    for (&at, cells) in core.examples.iter().zip(&core.outputs) {
+        let (inputs, outputs) = task.example_cells(&task.problem().examples[at]);
+        text += &format!("example {at}: {}\n", example(&inputs, &outputs));
+        let names: Vec<String> = cells.iter().map(ToString::to_string).collect();
+        text += &if names.is_empty() {
+            "  whatever its outputs: the cause is a fault, or an observation in the model\n".into()
+        } else {
+            format!("  outputs involved: {}\n", names.join(", "))
+        };
+    }
+    text
+}
+
+pub fn ambiguity(task: &Task, first: &Cells, ambiguity: &Ambiguity, look: Look) -> String {
+    match ambiguity {
+        Ambiguity::Found(found) => disagreement(task, first, found, look),
+        Ambiguity::Refuted => format!(
+            "\n{}: it is proved that every program that fits gives the same outputs,\n\
+             on every input on which both run without a fault\n",
+            look.paint(Tone::Good, "unambiguous")
+        ),
+    }
+}
+
+fn disagreement(task: &Task, first: &Cells, found: &Disagreement, look: Look) -> String {
+    let title = look.paint(Tone::Notable, "ambiguous");
+    let marked = program::differences(task, &found.params, &found.dead, first);
+    let listing = program::render(task, &found.params, &found.dead, &marked, look);
+    let near = &found.near;
+    let base = format!("example {} of {}", near.example, printable(&near.batch));
+    let (place, advice) = match near.distance {
+        0 => (
+            format!("the input of {base}"),
+            "Put the right outputs into the training batch",
+        ),
+        cells => (
+            format!("an input {} away from {base}", counted(cells, "cell")),
+            "Add the right line to the training batch, or correct one",
+        ),
+    };
+    let [ours, theirs] = found
+        .outputs
+        .each_ref()
+        .map(|outputs| example(&found.inputs, outputs));
+    format!(
+        "\n{title}: a second program fits every example ({MARK} differs from the first)\n\n\
+         {listing}\n\
+         They disagree on {place}.\n{advice}:\n\n\
+         first:  {ours}\n\
+         second: {theirs}\n"
+    )
+}
+
+pub fn nearest_miss(task: &Task, miss: &NearestMiss, look: Look) -> String {
+    let title = look.paint(Tone::Bad, "NOT A SOLUTION");
+    let listing = program::render(task, &miss.params, &[], &[], look);
+    let failed = miss.failures.len();
+    let mut text = format!(
+        "\n{title}: the nearest miss, from {}\n\n{listing}\nIt fails {failed} of {}",
+        printable(&miss.backend),
+        counted(miss.total, "example"),
+    );
+    if let untried @ 1.. = miss.total - miss.passed - failed {
+        text += &format!(", and there was no time to run it on {untried}");
+    }
+    text + ":\n" + &failures(&miss.failures) + "\n"
+}
+
+/// A line for each of the first few failures.
+pub fn failures(failures: &[FailedExample]) -> String {
+    let (shown, rest) = failures.split_at(failures.len().min(FAILURES_SHOWN));
+    let line = |failed: &FailedExample| {
+        let cause = printable(&failed.diagnostic.message);
+        format!("  example {}: {cause}\n", failed.example)
+    };
+    let mut text: String = shown.iter().map(line).collect();
+    if !rest.is_empty() {
+        let listed = rest.iter().take(FAILURES_LISTED);
+        let mut numbers: Vec<String> = listed.map(|one| one.example.to_string()).collect();
+        numbers.extend((rest.len() > FAILURES_LISTED).then(|| "...".into()));
+        text += &format!("  and {} more: {}\n", rest.len(), numbers.join(", "));
+    }
+    text
+}
+
+/// An example on one line, which is both JSON and YAML.
+fn example(inputs: &Cells, outputs: &Cells) -> String {
+    let mut cells = inputs.clone();
+    for grid in &outputs.0 {
+        // A Var may be given in part as an input, and in part as an output.
+        match cells.0.iter_mut().find(|known| known.name == grid.name) {
+            Some(known) => {
+                let pairs = known.values.iter_mut().zip(&grid.values);
+                pairs.for_each(|(known, &output)| *known = known.or(output));
+            }
+            None => cells.0.push(grid.clone()),
+        }
+    }
+    // Names are identifiers, so these characters are all punctuation.
+    let text = serde_json::to_value(cells)
+        .unwrap_or(Value::Null)
+        .to_string();
+    text.replace(',', ", ").replace(':', ": ")
+}
