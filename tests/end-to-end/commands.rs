@@ -3,23 +3,13 @@
 use nix::sys::signal::Signal;
 use serde_json::json;
 
-use crate::sandbox::{CONTRADICTION, MODEL, Run, Sandbox, assert_has, named, repository};
+use crate::library;
+use crate::sandbox::{CONTRADICTION, MODEL, Sandbox, assert_has, named};
 
 const BATCHES: &str = r#"[
     {"batch_name": "train", "instances": [{"x": 1, "y": 4}]},
     {"batch_name": "test", "instances": [{"x": 2, "y": 7}, {"x": 3, "y": 8}, {"x": 0, "y": 3}]}
 ]"#;
-
-fn solve_from_library(model: &str, task: &str) -> Run {
-    let sandbox = Sandbox::new();
-    let folder = repository("models").join(model);
-    let mut command = sandbox.command("solve --json");
-    command.arg(folder.join(format!("{model}.py")));
-    for part in ["hypers", "data"] {
-        command.arg(folder.join(format!("{model}_{task}_{part}.json")));
-    }
-    command.output().unwrap().into()
-}
 
 #[test]
 fn a_model_without_params_is_refuted_whatever_the_backend() {
@@ -32,7 +22,7 @@ fn a_model_without_params_is_refuted_whatever_the_backend() {
 
 #[test]
 fn the_default_portfolio_finds_a_turing_machine() {
-    let result = solve_from_library("turing", "invert").exits(0).json();
+    let result = library::solve("turing", "invert", "--json").exits(0).json();
     assert_eq!(result["task"], "turing_invert");
     assert_eq!(result["hypers"]["tapeLength"], 5);
     assert_eq!(result["batches"]["train"], json!({"passed": 5, "total": 5}));
@@ -41,10 +31,10 @@ fn the_default_portfolio_finds_a_turing_machine() {
 #[test]
 fn the_default_portfolio_finds_a_key_and_refutes_an_impossible_task() {
     assert_eq!(
-        solve_from_library("scrambler", "key").exits(0).json()["backend"],
+        library::solve("scrambler", "key", "--json").exits(0).json()["backend"],
         "sat"
     );
-    let result = solve_from_library("sorting_network", "4_impossible")
+    let result = library::solve("sorting_network", "4_impossible", "--json")
         .exits(1)
         .json();
     assert_eq!(result["status"], "unsatisfiable");

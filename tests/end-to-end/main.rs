@@ -1,13 +1,21 @@
 //! Tests of the built `terpd` binary, as its users meet it.
 
 mod bench;
+mod brute_force;
 mod commands;
 mod embedding;
+mod explain;
 mod faults;
 mod launcher;
+mod library;
+mod listing;
+mod minimize;
 mod plugins;
 mod portfolio;
+mod progress;
 mod sandbox;
+mod solutions;
+mod tutorial;
 mod watch_config;
 mod watch_saves;
 mod watch_store;

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use nix::libc;
 use terpd_plugin_api::{Backend, Description, Error, Flow, Host, Job, OptionSpec, Outcome};
-use terpd_plugin_api::{Problem, Program, View};
+use terpd_plugin_api::{Problem, Program, Progress, View};
 
 terpd_plugin_api::export_backend!(Misbehaving);
 
@@ -64,7 +64,7 @@ impl Backend for Misbehaving {
             View::Graph
         };
         let mut description = Description::new(&name, "0.0.1", view);
-        description.complete = name != "incomplete";
+        description.complete = name != "incomplete" && name != "unsure";
         description.options = vec![
             OptionSpec::text("log", "", "A file to which it adds a line for each step"),
             OptionSpec::flag("idle", false, "Find nothing, until told to stop"),
@@ -92,6 +92,11 @@ impl Backend for Misbehaving {
             "out_of_domain" => return offer(vec![u32::MAX; count]),
             "misshapen" => return offer(vec![0; count + 1]),
             "incomplete" => return Ok(Outcome::Unsatisfiable),
+            "misses" => {
+                let progress = Progress::default().measure("laps", 7.0);
+                host.progress(progress.nearest(Program(vec![3; count])));
+                log(job, "reported");
+            }
             "persistent" => drop(offer(vec![0; count])),
             "prints" => println!("hello \u{1b}[31mfrom the plugin"),
             "breeds" => leave_grandchildren(job)?,
