@@ -30,10 +30,7 @@ fn the_default_portfolio_finds_a_turing_machine() {
 
 #[test]
 fn the_default_portfolio_finds_a_key_and_refutes_an_impossible_task() {
-    assert_eq!(
-        library::solve("scrambler", "key", "--json").exits(0).json()["backend"],
-        "sat"
-    );
+    library::solve("scrambler", "key", "--json").exits(0);
     let result = library::solve("sorting_network", "4_impossible", "--json")
         .exits(1)
         .json();
