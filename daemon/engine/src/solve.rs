@@ -113,8 +113,8 @@ fn decide(
     };
     report.seconds.compile = session.elapsed().saturating_sub(began).as_secs_f64();
     if let Some(hyper) = &settings.minimize {
-        let minimize = || answers::minimize(session, &sources, hyper, previous, &report);
-        return session.sharing_time(settings.explain || settings.solutions.is_some(), minimize);
+        let is_last = !settings.explain && settings.solutions.is_none();
+        return answers::minimize(session, &sources, hyper, previous, &report, is_last);
     }
     let mut attempt = Attempt::compile(session, &sources, None, report);
     attempt.search(session, race, previous);

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use terpd_engine::{Ambiguity, Cells, Core, Disagreement, FailedExample, Minimum, NearestMiss};
-use terpd_engine::{Programs, Task};
+use terpd_engine::{Grid, Programs, Task};
 use terpd_lang::printable;
 
 use super::counted;
@@ -152,7 +152,8 @@ pub fn failures(failures: &[FailedExample]) -> String {
 /// An example on one line, which is both JSON and YAML.
 fn example(inputs: &Cells, outputs: &Cells) -> String {
     let mut cells = inputs.clone();
-    for grid in &outputs.0 {
+    let is_given = |grid: &&Grid| grid.values.iter().any(Option::is_some);
+    for grid in outputs.0.iter().filter(is_given) {
         // A Var may be given in part as an input, and in part as an output.
         match cells.0.iter_mut().find(|known| known.name == grid.name) {
             Some(known) => {

@@ -62,12 +62,15 @@ struct Search<'a> {
 }
 
 /// The report of the smallest task that has a program. `blank` is what each report begins as.
+///
+/// Unless this `is_last` of the questions, the way down leaves half the time to the others.
 pub(crate) fn minimize(
     session: &Session,
     sources: &Sources,
     hyper: &str,
     previous: Option<&Previous>,
     blank: &Report,
+    is_last: bool,
 ) -> Report {
     let start = match start(session, sources, hyper, blank) {
         Ok(start) => start,
@@ -84,8 +87,10 @@ pub(crate) fn minimize(
         start,
     };
     search.climb();
-    search.descend();
-    search.conclude()
+    session.sharing_time(!is_last, || {
+        search.descend();
+        search.conclude()
+    })
 }
 
 /// Compiles the task as it is given, or with 1 if it gives the hyperparameter no value.
