@@ -47,9 +47,8 @@ pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
     }
     if programs.exhausted {
         let count = counted(programs.params.len(), "program");
-        text += &format!(
-            "\n{count} in all: it is proved that no other differs in a cell that matters\n"
-        );
+        text +=
+            &format!("\n{count} in all: it is proved that any other differs in dead cells alone\n");
     }
     text
 }
