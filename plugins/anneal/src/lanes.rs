@@ -79,6 +79,11 @@ impl Mask {
     }
 
     #[inline(always)]
+    pub fn count(&self) -> u8 {
+        self.iter().fold(0, |count, &lane| count.wrapping_sub(lane))
+    }
+
+    #[inline(always)]
     pub fn any(&self) -> bool {
         self.iter().fold(0, |any, lane| any | lane) != 0
     }

@@ -9,9 +9,13 @@ use rand::rngs::SmallRng;
 
 use super::noise::Pool;
 use super::rows::{Cost, UNIT};
-use super::{count, knob};
 use crate::lanes::{LANES, Lanes, Mask, Word};
 
+/// The ends of the ladder, in missed demands of ordinary weight.
+const COLDEST: f32 = 0.1;
+const HOTTEST: f32 = 0.7;
+/// The most that a candidate is expected to win back of the cost in the stages still to come.
+const HOPE: u16 = u16::MAX / 10;
 /// The fixed-point scale of the exponential variates.
 const ONE: f32 = 4096.0;
 
@@ -31,7 +35,6 @@ pub struct Chains<W> {
     age: Lanes<u8>,
     temperatures: Lanes<u16>,
     exponentials: Pool<u16>,
-    hope: u16,
 }
 
 struct Stage {
@@ -41,10 +44,9 @@ struct Stage {
 
 impl<W: Word> Chains<W> {
     pub fn new(params: usize, scale: f32, rng: &mut SmallRng) -> Self {
-        let (coldest, hottest) = (knob("TLO", 0.15), knob("THI", 1.2));
         let temperature = |lane: usize| {
-            let rung = (hottest / coldest).powf(lane as f32 / (LANES - 1) as f32);
-            (scale * coldest * rung * UNIT * 65536.0 / ONE) as u16
+            let rung = (HOTTEST / COLDEST).powf(lane as f32 / (LANES - 1) as f32);
+            (scale * COLDEST * rung * UNIT * 65536.0 / ONE) as u16
         };
         Self {
             kept: vec![Lanes::splat(W::default()); params],
@@ -56,7 +58,6 @@ impl<W: Word> Chains<W> {
             age: Lanes::splat(0),
             temperatures: Lanes::from_fn(temperature),
             exponentials: Pool::new(rng, exponential),
-            hope: (knob("SLACK", 0.2) * 65535.0) as u16,
         }
     }
 
@@ -93,14 +94,14 @@ impl<W: Word> Chains<W> {
         self.excess = self.excess.blend(lanes, &allowance);
         self.unseen = self.unseen.blend(lanes, &self.total);
         self.age = self.age.blend(lanes, &Lanes::splat(0));
-        self.candidates += u64::from(count(lanes));
+        self.candidates += u64::from(lanes.count());
     }
 
     /// Takes the candidates' costs in one stage. Gives the lanes that accept theirs, and those
     /// that are done with theirs either way.
     #[inline(always)]
     pub fn judge(&mut self, stage: usize, cost: Cost) -> (Mask, Mask) {
-        let (stages, hope) = (self.stages.len() as u8, self.hope);
+        let stages = self.stages.len() as u8;
         let stage = &mut self.stages[stage];
         stage.candidate = cost;
         let kept = stage.kept;
@@ -113,7 +114,7 @@ impl<W: Word> Chains<W> {
         let age = Lanes::from_fn(|lane| self.age[lane].wrapping_add(1));
         (self.excess, self.unseen, self.age) = (excess, unseen, age);
 
-        let rejected = Mask::test(|lane| excess[lane] > scale(unseen[lane] as u16, hope) as i16);
+        let rejected = Mask::test(|lane| excess[lane] > scale(unseen[lane] as u16, HOPE) as i16);
         let finished = Mask::test(|lane| age[lane] == stages);
         let accepted = Lanes::from_fn(|lane| finished[lane] & !rejected[lane]);
         for stage in &mut self.stages {

@@ -8,9 +8,11 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use terpd_plugin_api::Problem;
 
-use super::knob;
 use crate::lanes::{Lanes, Mask, Word};
 use crate::template::Template;
+
+/// The share of all moves.
+const CHANCE: f32 = 0.2;
 
 pub struct Lines {
     tables: Vec<Table>,
@@ -18,10 +20,6 @@ pub struct Lines {
     sources: Vec<usize>,
     /// For each line, the one whose place it takes.
     order: Vec<usize>,
-    chance: f32,
-    renumber: f32,
-    swap: f32,
-    copy: f32,
 }
 
 struct Table {
@@ -29,11 +27,8 @@ struct Table {
     columns: Vec<Column>,
 }
 
-struct Column {
-    /// The position in the frame of each line's cell, if that matters to the search.
-    slots: Vec<Option<usize>>,
-    size: u32,
-}
+/// The position in the frame of each line's cell, if that matters to the search.
+type Column = Vec<Option<usize>>;
 
 impl Lines {
     pub fn new(template: &Template, problem: &Problem) -> Self {
@@ -53,8 +48,7 @@ impl Lines {
             if is_even && cells.len() > 1 && length <= 2 * cells.len() {
                 let mut slots = vec![None; length];
                 cells.iter().for_each(|&(at, slot)| slots[at] = Some(slot));
-                let column = Column { slots, size };
-                tables.entry(length).or_default().push(column);
+                tables.entry(length).or_default().push(slots);
             }
         }
         // A single column is as likely a key or a look-up table as a program.
@@ -65,10 +59,6 @@ impl Lines {
                 .collect(),
             sources: vec![0; template.params.len()],
             order: Vec::new(),
-            chance: knob("LINES", 0.1),
-            renumber: knob("RENUM", 0.0),
-            swap: knob("SWAP", 0.25),
-            copy: knob("COPY", 0.25),
         }
     }
 
@@ -83,68 +73,43 @@ impl Lines {
         done: &Mask,
         rng: &mut SmallRng,
     ) -> bool {
-        if self.tables.is_empty() || rng.random::<f32>() >= self.chance {
+        if self.tables.is_empty() || rng.random::<f32>() >= CHANCE {
             return false;
         }
-        let table = rng.random_range(0..self.tables.len());
-        let is_permutation = self.draw(table, rng);
+        self.draw(rng);
         for (kept, candidate) in kept.iter_mut().zip(&*candidates) {
             *kept = kept.blend(accepted, candidate);
         }
         for (candidate, &source) in candidates.iter_mut().zip(&self.sources) {
             *candidate = candidate.blend(done, &kept[source]);
         }
-        if is_permutation && rng.random::<f32>() < self.renumber {
-            self.renumber(&self.tables[table], candidates, done);
-        }
         true
     }
 
-    /// Picks a move. Tells whether it keeps every line.
-    fn draw(&mut self, table: usize, rng: &mut SmallRng) -> bool {
-        let table = &self.tables[table];
+    /// Picks a move: a line is copied over another, swapped with it, or taken out and put in there.
+    fn draw(&mut self, rng: &mut SmallRng) {
+        let table = &self.tables[rng.random_range(0..self.tables.len())];
         let from = rng.random_range(0..table.length);
         let to = (from + rng.random_range(1..table.length)) % table.length;
         self.order.clear();
         self.order.extend(0..table.length);
-        let kind = rng.random::<f32>();
-        if kind < self.copy {
-            self.order[to] = from;
-        } else if kind < self.copy + self.swap {
-            self.order.swap(from, to);
-        } else {
-            self.order.remove(from);
-            self.order.insert(to, from);
+        match rng.random_range(0..4) {
+            0 => self.order[to] = from,
+            1 => self.order.swap(from, to),
+            _ => {
+                self.order.remove(from);
+                self.order.insert(to, from);
+            }
         }
         for (slot, source) in self.sources.iter_mut().enumerate() {
             *source = slot;
         }
         for column in &table.columns {
-            for (&slot, &line) in column.slots.iter().zip(&self.order) {
-                if let (Some(slot), Some(source)) = (slot, column.slots[line]) {
+            for (&slot, &line) in column.iter().zip(&self.order) {
+                if let (Some(slot), Some(source)) = (slot, column[line]) {
                     self.sources[slot] = source;
                 }
             }
-        }
-        kind >= self.copy
-    }
-
-    /// A column with a value for each line may hold jumps, which should follow their targets.
-    #[inline(always)]
-    fn renumber<W: Word>(&self, table: &Table, candidates: &mut [Lanes<W>], done: &Mask) {
-        let is_jump = |column: &&Column| column.size as usize == table.length;
-        let jumps = table.columns.iter().filter(is_jump);
-        for &slot in jumps.flat_map(|column| column.slots.iter().flatten()) {
-            let old = candidates[slot];
-            let mut new = old;
-            for (place, &line) in (0..).zip(&self.order) {
-                if place as usize != line {
-                    let line = W::truncate(line as u32);
-                    let follows = Mask::test(|lane| old[lane] == line);
-                    new = new.blend(&follows, &Lanes::splat(W::truncate(place)));
-                }
-            }
-            candidates[slot] = old.blend(done, &new);
         }
     }
 }

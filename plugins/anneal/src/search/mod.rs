@@ -22,12 +22,11 @@ use self::population::Population;
 use self::reporter::Reporter;
 use self::working_set::WorkingSet;
 use crate::kernel::{Bytes, InstructionSet, Kernel};
-use crate::lanes::{Lanes, Mask};
+use crate::lanes::{Lanes, Word};
 use crate::template::Template;
 
-pub fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// The times that a round goes through the working set.
+const STEPS: usize = 32;
 
 /// Makes the kernel that finds live params, if the template is small enough for one.
 pub type MakeTracer<'a> = &'a dyn Fn() -> Option<Bytes>;
@@ -43,7 +42,6 @@ pub struct Search<'a, K: Kernel> {
     lines: Lines,
     population: Population,
     reporter: Reporter,
-    steps: usize,
 }
 
 impl<'a, K: Kernel> Search<'a, K> {
@@ -70,7 +68,6 @@ impl<'a, K: Kernel> Search<'a, K> {
             lines: Lines::new(template, &job.problem),
             population: Population::new(),
             reporter: Reporter::new(),
-            steps: knob("PERIOD", 40.0) as usize,
             rng,
         })
     }
@@ -126,7 +123,7 @@ impl<'a, K: Kernel> Search<'a, K> {
         let params = self.template.params.len();
         let (mut accepted, mut done) = (Lanes::splat(0), Lanes::splat(u8::MAX));
         let mut flow = Flow::Continue;
-        'steps: for _ in 0..self.steps {
+        'steps: for _ in 0..STEPS {
             flow = host.checkpoint();
             for stage in 0..self.examples.stages() {
                 if flow == Flow::Stop || self.chains.perfect().any() {
@@ -159,7 +156,7 @@ impl<'a, K: Kernel> Search<'a, K> {
         let mut restart = self.population.is_stale();
         if perfect.any() {
             self.load_kept();
-            self.population.start_over_the_count();
+            self.population.forget_best();
             self.reporter.forget_record();
             if let Some(lane) = self.examples.confirm(&perfect, &mut self.kernel) {
                 if host.offer(&self.program(lane)) == Flow::Stop {
@@ -169,8 +166,7 @@ impl<'a, K: Kernel> Search<'a, K> {
                 restart = true;
             }
         } else if let Some(totals) = self.chains.totals().copied() {
-            self.population
-                .select(&mut self.chains.kept, &totals, &mut self.rng);
+            population::select(&mut self.chains.kept, totals, &mut self.rng);
         }
         if restart {
             population::scatter(self.template, &mut self.chains.kept, &mut self.rng);
@@ -180,7 +176,9 @@ impl<'a, K: Kernel> Search<'a, K> {
 
         self.mutator.stir(&mut self.rng);
         self.load_kept();
-        let survey = self.examples.survey(&mut self.kernel, &mut self.rng);
+        let survey =
+            self.examples
+                .survey(&mut self.kernel, self.population.timescale(), &mut self.rng);
         self.chains.rescore(&survey.costs, &mut self.rng);
         let (lane, misses) = survey.best();
         self.population.observe(misses);
@@ -212,16 +210,10 @@ impl<'a, K: Kernel> Search<'a, K> {
         let count_misses = |program: &Program| {
             let frame = self.kernel.frame();
             for (slot, &(id, _)) in frame.iter_mut().zip(&self.template.params) {
-                *slot = Lanes::splat(crate::lanes::Word::truncate(program.0[id.index()]));
+                *slot = Lanes::splat(K::Word::truncate(program.0[id.index()]));
             }
             self.examples.all_misses(&mut self.kernel)
         };
         host.progress(self.reporter.progress(self.chains.candidates, count_misses));
     }
-}
-
-/// The lanes of a mask, counted.
-#[inline(always)]
-fn count(mask: &Mask) -> u8 {
-    mask.iter().fold(0, |count, &lane| count.wrapping_sub(lane))
 }

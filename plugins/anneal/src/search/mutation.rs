@@ -3,7 +3,6 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 
-use super::knob;
 use super::noise::{Pool, below};
 use crate::lanes::{Lanes, Mask, Word};
 
@@ -13,6 +12,11 @@ const DEAD: u8 = 255;
 const NO_CELL: u8 = 254;
 /// The most live cells that one proposal changes.
 const PICKS: usize = 4;
+/// Each of them is changed if a random byte is at most this.
+const CHANCES: [u8; PICKS] = [255, 101, 40, 15];
+/// The chance that a dead cell changes, in 256ths. That costs nothing, and when a move brings the
+/// cell to life it has a fresh value to try.
+const DRIFT: u8 = 90;
 
 pub struct Mutator<W> {
     cells: Vec<Cell<W>>,
@@ -22,9 +26,6 @@ pub struct Mutator<W> {
     steps: Vec<(u32, Pool<W>)>,
     bytes: Pool<u8>,
     fractions: Pool<u16>,
-    /// The chance of each pick, in 256ths.
-    chances: [u16; PICKS],
-    drift: u8,
 }
 
 struct Cell<W> {
@@ -56,14 +57,11 @@ impl<W: Word> Mutator<W> {
             }
         };
         let cells: Vec<_> = sizes.map(cell).collect();
-        let more = knob("MORE", 0.4);
         let mut mutator = Self {
             live: vec![Lanes::splat(0); cells.len().div_ceil(BLOCK)],
             steps,
             bytes: Pool::new(rng, |bits| bits as u8),
             fractions: Pool::new(rng, |bits| bits as u16),
-            chances: std::array::from_fn(|pick| (256.0 * more.powi(pick as i32)) as u16),
-            drift: (256.0 * knob("DRIFT", 0.1)) as u8,
             cells,
         };
         mutator.rank(&vec![Lanes::splat(u8::MAX); mutator.cells.len()]);
@@ -125,11 +123,11 @@ impl<W: Word> Mutator<W> {
                 let ranks = Lanes::from_fn(|lane| {
                     ((u32::from(fractions[lane]) * u32::from(live[lane])) >> 16) as u8
                 });
-                let most = (self.chances[pick].max(1) - 1) as u8;
+                let most = CHANCES[pick];
                 picks[pick] = picks[pick].blend(&Mask::test(|lane| dice[lane] <= most), &ranks);
             }
             let [first, second, third, fourth] = picks;
-            let (drift, stride) = (self.drift, draw() | 1);
+            let stride = draw() | 1;
             let mut place = draw();
             for ((cell, kept), candidate) in cells.iter().zip(kept).zip(candidates) {
                 place += stride;
@@ -143,7 +141,7 @@ impl<W: Word> Mutator<W> {
                         | (rank == second[lane])
                         | (rank == third[lane])
                         | (rank == fourth[lane])
-                        | ((rank == DEAD) & (dice[lane] < drift))
+                        | ((rank == DEAD) & (dice[lane] < DRIFT))
                 });
                 let (old, last) = (kept.blend(accepted, candidate), cell.last);
                 let moved = Lanes::from_fn(|lane| old[lane].rotate(steps[lane], last));

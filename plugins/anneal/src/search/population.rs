@@ -5,20 +5,24 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use terpd_plugin_api::Program;
 
-use super::knob;
 use super::rows::Cost;
 use crate::lanes::{LANES, Lanes, Word};
 use crate::template::Template;
 
+/// The rounds without progress that end the first run.
+const PATIENCE: f32 = 75.0;
+/// A task that has needed many runs is likely to need long ones, so each is longer than the last.
+const GROWTH: f32 = 1.3;
+const LONGEST: f32 = 200.0;
+/// In each round.
+const DUELS: usize = 40;
+
 pub struct Population {
-    /// The fewest misses since the last restart.
+    /// The fewest misses in this run.
     best: u16,
-    /// The rounds since then that have not bettered it.
+    /// The rounds since those were reached.
     idle: u32,
-    restarts: u32,
-    patience: f32,
-    growth: f32,
-    duels: f32,
+    timescale: f32,
 }
 
 impl Population {
@@ -26,11 +30,13 @@ impl Population {
         Self {
             best: u16::MAX,
             idle: 0,
-            restarts: 0,
-            patience: knob("PAT", 60.0),
-            growth: knob("GROW", 1.0),
-            duels: knob("DUELS", 4.0),
+            timescale: 1.0,
         }
+    }
+
+    /// How many times as patient this run is as the first.
+    pub fn timescale(&self) -> f32 {
+        self.timescale
     }
 
     /// Takes note of the fewest misses of any chain in this round.
@@ -39,35 +45,33 @@ impl Population {
         self.best = self.best.min(misses);
     }
 
-    /// Patience grows with each restart, as a task that needs many may need long runs.
     pub fn is_stale(&self) -> bool {
-        self.idle as f32 > self.patience * (1.0 + self.growth * self.restarts as f32)
+        self.idle as f32 > PATIENCE * self.timescale
     }
 
     pub fn restarted(&mut self) {
-        self.restarts += 1;
-        self.start_over_the_count();
+        self.timescale = (self.timescale * GROWTH).min(LONGEST);
+        self.forget_best();
     }
 
     /// For when misses are no longer comparable with earlier ones.
-    pub fn start_over_the_count(&mut self) {
+    pub fn forget_best(&mut self) {
         (self.best, self.idle) = (u16::MAX, 0);
     }
+}
 
-    /// In each of a few duels between two chains, the worse takes the program of the better.
-    pub fn select<W: Word>(&self, programs: &mut [Lanes<W>], costs: &Cost, rng: &mut SmallRng) {
-        let mut costs = *costs;
-        for _ in 0..(self.duels + rng.random::<f32>()) as usize {
-            let mut pair = [(); 2].map(|()| rng.random_range(0..LANES));
-            pair.sort_by_key(|&lane| costs[lane]);
-            let [winner, loser] = pair;
-            if costs[winner] < costs[loser] {
-                costs[loser] = costs[winner];
-                for values in &mut *programs {
-                    values[loser] = values[winner];
-                }
-            }
+/// In each duel between two chains, the worse takes the program of the better.
+pub fn select<W: Word>(programs: &mut [Lanes<W>], mut costs: Cost, rng: &mut SmallRng) {
+    let mut parents = Lanes::from_fn(|lane| lane);
+    for _ in 0..DUELS {
+        let (a, b) = (rng.random_range(0..LANES), rng.random_range(0..LANES));
+        let (winner, loser) = if costs[a] < costs[b] { (a, b) } else { (b, a) };
+        if costs[winner] < costs[loser] {
+            (costs[loser], parents[loser]) = (costs[winner], parents[winner]);
         }
+    }
+    for values in programs {
+        *values = Lanes::from_fn(|lane| values[parents[lane] % LANES]);
     }
 }
 

@@ -10,10 +10,20 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
 use super::rows::{Cost, Row};
-use super::{count, knob};
 use crate::kernel::{Bytes, Kernel};
 use crate::lanes::{LANES, Lanes, Mask, Word};
 use crate::template::Template;
+
+/// With fewer, programs that fit by chance lead the chains astray.
+const FIRST_ROWS: usize = 20;
+const MOST_STAGES: usize = 10;
+/// A stage with fewer says too little about a candidate.
+const DEMANDS_IN_A_STAGE: usize = 4;
+/// The difficulty of a demand that no chain misses, and of one that all do.
+const EASIEST: f32 = 0.3;
+const HARDEST: f32 = 2.8;
+/// The fraction of the way there that a weight goes in a round.
+const FASTEST_RATE: f32 = 0.1;
 
 pub struct WorkingSet<W> {
     /// The working set comes first.
@@ -22,12 +32,6 @@ pub struct WorkingSet<W> {
     stages: Vec<Range<usize>>,
     params: usize,
     first_result: usize,
-    rate: f32,
-    base: f32,
-    gain: f32,
-    max_stages: usize,
-    stage_demands: usize,
-    traced: usize,
 }
 
 /// How the chains' programs do on the working set.
@@ -54,17 +58,11 @@ impl<W: Word> WorkingSet<W> {
             .map(|chunk| Row::new(template, chunk, packed))
             .collect();
         Self {
-            size: rows.len().min(knob("W0", 16.0) as usize),
+            size: rows.len().min(FIRST_ROWS),
             rows,
             stages: Vec::new(),
             params: template.params.len(),
             first_result: template.first_result(),
-            rate: knob("RATE", 0.1),
-            base: knob("BASE", 0.3),
-            gain: knob("GAIN", 2.5),
-            max_stages: knob("STAGES", 8.0) as usize,
-            stage_demands: knob("SD", 4.0) as usize,
-            traced: knob("TRACED", 100.0) as usize,
         }
     }
 
@@ -83,9 +81,16 @@ impl<W: Word> WorkingSet<W> {
         cost
     }
 
-    /// Deals the rows into new stages, and adapts the weights to the programs in the frame.
+    /// Deals the rows into new stages, and adapts the weights to the programs in the frame:
+    /// more slowly in a longer run, which must keep what it has built.
     #[inline(always)]
-    pub fn survey(&mut self, kernel: &mut impl Kernel<Word = W>, rng: &mut SmallRng) -> Survey {
+    pub fn survey(
+        &mut self,
+        kernel: &mut impl Kernel<Word = W>,
+        timescale: f32,
+        rng: &mut SmallRng,
+    ) -> Survey {
+        let rate = FASTEST_RATE / timescale.cbrt();
         self.deal(rng);
         let mut survey = Survey {
             costs: Vec::with_capacity(self.stages.len()),
@@ -100,8 +105,8 @@ impl<W: Word> WorkingSet<W> {
                     survey.misses = Lanes::from_fn(|lane| {
                         misses[lane].saturating_add((missed[lane] & 1).into())
                     });
-                    let share = f32::from(count(&missed)) / LANES as f32;
-                    demand.adapt(self.base + self.gain * share, self.rate);
+                    let share = f32::from(missed.count()) / LANES as f32;
+                    demand.adapt(EASIEST + (HARDEST - EASIEST) * share, rate);
                 }
                 row.add_cost(kernel.frame(), &mut cost);
             }
@@ -154,7 +159,7 @@ impl<W: Word> WorkingSet<W> {
             *slot = Lanes::from_fn(|lane| byte(values[lane]));
         }
         let mut live = vec![Lanes::splat(0); self.params];
-        for row in &self.rows[..self.size.min(self.traced)] {
+        for row in &self.rows[..self.size] {
             for (slot, &input) in tracer.frame()[self.params..].iter_mut().zip(&row.inputs) {
                 *slot = Lanes::splat(byte(input));
             }
@@ -170,9 +175,9 @@ impl<W: Word> WorkingSet<W> {
         let rows = &mut self.rows[..self.size];
         rows.shuffle(rng);
         let demands: usize = rows.iter().map(|row| row.demands.len()).sum();
-        let stages = (demands / self.stage_demands)
+        let stages = (demands / DEMANDS_IN_A_STAGE)
             .min(rows.len())
-            .clamp(1, self.max_stages);
+            .clamp(1, MOST_STAGES);
         let start = |stage: usize| stage * rows.len() / stages;
         self.stages.clear();
         self.stages
