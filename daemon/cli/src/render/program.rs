@@ -13,10 +13,7 @@ pub const MARK: &str = "*";
 
 /// The listing, with `dead` cells as [`DEAD`] and a [`MARK`] on the `marked` ones.
 pub fn render(task: &Task, params: &Cells, dead: &[Cell], marked: &[Cell], look: Look) -> String {
-    let [dead, marked] = [dead, marked].map(|cells| {
-        let places = cells.iter().map(|cell| (&*cell.name, &*cell.index));
-        places.collect::<HashSet<_>>()
-    });
+    let (dead, marked) = (places(dead), places(marked));
     let declared = |grid: &Grid| task.arrays().iter().find(|array| array.name == grid.name);
     let worded = |grid: &&Grid| {
         let array = declared(grid);
@@ -52,12 +49,17 @@ pub fn render(task: &Task, params: &Cells, dead: &[Cell], marked: &[Cell], look:
 /// The cells of `params` that are not dead and have another value in `other`.
 pub fn differences(task: &Task, params: &Cells, dead: &[Cell], other: &Cells) -> Vec<Cell> {
     let value = |params: &Cells, cell: &Cell| params.get(&cell.name)?.get(&cell.index);
-    let cells = task.problem().params.iter();
+    let (cells, dead) = (task.problem().params.iter(), places(dead));
     let differing = cells.filter(|cell| value(params, cell) != value(other, cell));
     differing
-        .filter(|cell| !dead.contains(cell))
+        .filter(|cell| !dead.contains(&(&*cell.name, &*cell.index)))
         .cloned()
         .collect()
+}
+
+fn places(cells: &[Cell]) -> HashSet<(&str, &[u32])> {
+    let places = cells.iter().map(|cell| (&*cell.name, &*cell.index));
+    places.collect()
 }
 
 /// The arrays that have cells, by their first dimension. Single cells make one group.
