@@ -82,17 +82,17 @@ fn a_watch_marks_what_changed() {
     let watcher = Watcher::settled(&sandbox, "");
     sandbox.write("w/add_data.json", data(5));
     assert_eq!(watcher.until_offset("add", 5)["changed"], json!(["offset"]));
-    drop(watcher);
 
-    sandbox.write("w/add_data.json", data(6));
-    sandbox.assert_nothing_is_left();
+    let sandbox = watcher::sandbox(&[]);
     let mut child = sandbox.command("watch w").spawn().unwrap();
     let lines = BufReader::new(child.stdout.take().unwrap()).lines();
     let _running = Running(Some(child));
-    let listed = lines
+    let mut listed = lines
         .map_while(Result::ok)
-        .find(|line| line.starts_with("offset"));
-    assert_eq!(listed.unwrap(), "offset = 6*");
+        .filter(|line| line.starts_with("offset"));
+    assert_eq!(listed.next().unwrap(), "offset = 3");
+    sandbox.write("w/add_data.json", data(6));
+    assert_eq!(listed.next().unwrap(), "offset = 6*");
 }
 
 #[test]
