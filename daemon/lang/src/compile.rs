@@ -211,6 +211,7 @@ fn assemble(
             sources,
             settings,
         ));
+        diagnostics.extend(check_outputs(&model, &templates[0], &batches[0]));
     }
     Ok((model, templates, batches))
 }
@@ -275,4 +276,24 @@ fn check_examples(
             .with_help("any program that does not fault will pass")
             .in_file(file)
     })
+}
+
+/// An output that is expected and never set makes a task unsatisfiable, most likely by mistake.
+fn check_outputs(model: &Model, template: &Template, train: &Batch) -> Option<Diagnostic> {
+    let lowered = &template.lowered;
+    let is_expected = |at: usize| {
+        train
+            .examples()
+            .iter()
+            .any(|example| example.outputs[at].is_some())
+    };
+    let &(at, span) = lowered.never_set.iter().find(|&&(at, _)| is_expected(at))?;
+    let message = format!(
+        "an example expects a value of `{}`, which is never set",
+        lowered.outputs[at]
+    );
+    Some(model.point(
+        span,
+        Diagnostic::warning(message).with_help("so no program exists"),
+    ))
 }

@@ -5,11 +5,17 @@ pub const TEXT_BYTES: usize = 4 << 20;
 /// Bytes in a JSON file.
 pub const JSON_BYTES: usize = 32 << 20;
 /// Values in a data file, once YAML aliases are expanded.
-pub const DATA_VALUES: usize = 10_000_000;
+pub const DATA_VALUES: usize = 5_000_000;
+/// Batches in a data file.
+pub const BATCHES: usize = 1_000;
+/// Examples in a data file.
+pub const EXAMPLES: usize = 1_000_000;
 /// Examples times the cells that they may give.
 pub const EXAMPLE_CELLS: usize = 50_000_000;
 /// Open brackets, and levels of indentation.
 pub const NESTING: usize = 100;
+/// Bytes in a name.
+pub const NAME: usize = 200;
 /// Operators in one expression.
 pub const OPERATORS: usize = 1_000;
 /// Calls in progress.
@@ -21,19 +27,18 @@ pub const RANK: usize = 16;
 /// Values of a cell.
 pub const DOMAIN: i64 = 1 << 20;
 /// Entries of a table.
-pub const TABLE: usize = 1 << 24;
+pub const TABLE: usize = 1 << 22;
 /// Cells after unrolling.
 pub const CELLS: usize = 4_000_000;
 /// Param, Input and Output cells.
 pub const INTERFACE_CELLS: usize = 1_000_000;
-/// Nodes of the graph.
-pub const NODES: usize = 2_000_000;
+
 /// Items in a list, a tuple or a range.
 pub const LIST: usize = 1 << 22;
 /// Steps in one call of a function.
 pub const CALL_STEPS: u64 = 20_000_000;
 /// Steps in compiling a model.
-pub const STEPS: u64 = 150_000_000;
+pub const STEPS: u64 = 100_000_000;
 /// Errors, and likewise warnings, that one file gets.
 pub const DIAGNOSTICS: usize = 20;
 

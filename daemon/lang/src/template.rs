@@ -1,6 +1,6 @@
 //! A model at one set of hyperparameters, and the examples of the batches that use that set.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use terpd_plugin_api::{Cell, Example};
 
 use crate::cells::{index_at, offset};
@@ -27,12 +27,12 @@ pub fn instantiate(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(Template, Vec<Vec<Example>>), CompileError> {
     let instances = || batches.iter().flat_map(|batch| &batch.instances);
-    let mut keys: Vec<&str> = instances()
-        .flat_map(|node| node.entries())
-        .map(|(key, _)| key.as_str())
-        .collect();
+    let keys = instances().flat_map(|node| node.entries());
+    let mut keys = Vec::from_iter(keys.fold(FxHashSet::default(), |mut keys, (key, _)| {
+        keys.insert(key.as_str());
+        keys
+    }));
     keys.sort_unstable();
-    keys.dedup();
     let unspecified =
         settings.check_only && model.imports_inputs && keys.is_empty() && model.sources.len() == 1;
     let is_given = |name: &str| {

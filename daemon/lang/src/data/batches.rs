@@ -1,7 +1,7 @@
 //! Splits a data file into batches of examples, before anything is known of the model.
 
 use super::{Node, Place};
-use crate::{Diagnostic, Source};
+use crate::{Diagnostic, Source, limits};
 
 const KEYS: [&str; 3] = ["batch_name", "hypers", "instances"];
 const TRAIN: &str = "train";
@@ -49,6 +49,12 @@ pub fn read_batches<'a>(
     let mut batches: Vec<RawBatch> = Vec::new();
     match source.deserialize()? {
         Node::List(items) if items.iter().any(is_batch) => {
+            if items.len() > limits::BATCHES {
+                return Err(root.error(format!(
+                    "more batches than the limit of {}",
+                    limits::BATCHES
+                )));
+            }
             for (at, item) in items.into_iter().enumerate() {
                 let batch = read_batch(item, root.join(at), diagnostics)?;
                 if batches.iter().any(|other| other.name == batch.name) {
@@ -68,6 +74,16 @@ pub fn read_batches<'a>(
             ));
             return Err(error.with_help(r#"the shortest data file is [{"input": 1, "output": 2}]"#));
         }
+    }
+
+    if batches
+        .iter()
+        .map(|batch| batch.instances.len())
+        .sum::<usize>()
+        > limits::EXAMPLES
+    {
+        let message = format!("more examples than the limit of {}", limits::EXAMPLES);
+        return Err(Diagnostic::error(message).in_file(source.path()));
     }
 
     let wanted = train.unwrap_or(TRAIN);

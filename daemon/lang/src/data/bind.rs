@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Node, Place};
 use crate::cells::{index_at, label, offset};
 use crate::diagnostic::{count, domain};
-use crate::{Array, Diagnostic, Kind};
+use crate::{Array, Diagnostic, Kind, Severity, limits};
 
 /// The value that an example gives for one cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ fn readings(key: &str) -> impl Iterator<Item = (&str, Vec<u32>)> {
     std::iter::successors(Some((key, Vec::new())), |(stem, index)| {
         let (stem, last) = stem
             .rsplit_once('_')
-            .filter(|_| index.len() <= crate::limits::RANK)?;
+            .filter(|_| index.len() <= limits::RANK)?;
         Some((stem, [&[last.parse().ok()?], &index[..]].concat()))
     })
 }
@@ -38,6 +38,8 @@ pub struct Binder<'a> {
     required: usize,
     /// Each unknown key gets one warning, not one in every example.
     warned: FxHashSet<String>,
+    /// Whether there are errors enough to stop reading.
+    is_full: bool,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Binder<'a> {
             kinds,
             required,
             warned: FxHashSet::default(),
+            is_full: false,
             diagnostics,
         }
     }
@@ -77,6 +80,9 @@ impl<'a> Binder<'a> {
         context: impl Fn() -> (Place<'s>, String),
     ) -> Vec<Given> {
         let mut given = Vec::new();
+        if self.is_full {
+            return given;
+        }
         let mut found: Vec<(Vec<String>, Diagnostic)> = Vec::new();
         for (key, value) in node.entries() {
             let known =
@@ -92,7 +98,9 @@ impl<'a> Binder<'a> {
                         found.push((path, Diagnostic::error(message)));
                     }
                 }
-                None if self.warned.insert(key.clone()) => {
+                None if self.warned.len() < limits::DIAGNOSTICS
+                    && self.warned.insert(key.clone()) =>
+                {
                     found.push((vec![key.clone()], self.unknown(key)))
                 }
                 None => {}
@@ -111,9 +119,9 @@ impl<'a> Binder<'a> {
         for (path, mut diagnostic) in found {
             let (place, words) = context();
             diagnostic.message = format!("{words}: {}", diagnostic.message);
-            path.iter()
-                .fold(place, |place, step| place.join(step))
-                .report(diagnostic, self.diagnostics);
+            let place = path.iter().fold(place, |place, step| place.join(step));
+            place.report(diagnostic, self.diagnostics);
+            self.is_full = !place.has_room(Severity::Error, self.diagnostics);
         }
         given
     }
@@ -127,9 +135,7 @@ impl<'a> Binder<'a> {
         }
         let warning =
             Diagnostic::warning(format!("`{key}` is ignored, as the model has no such cell"));
-        if self.warned.len() > crate::limits::DIAGNOSTICS {
-            return warning;
-        }
+
         let names = |vars: bool| {
             let fitting = move |array: &&Array| {
                 self.kinds.contains(&array.kind) && (vars || array.kind != Kind::Var)
@@ -177,7 +183,11 @@ impl<'a> Binder<'a> {
         match (node, array.shape.get(index.len())) {
             (Node::Null, _) => Ok(()),
             (Node::List(items), Some(&length)) if items.len() == length as usize => {
-                for (at, item) in items.iter().enumerate() {
+                for (at, item) in items
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, item)| !matches!(item, Node::Null))
+                {
                     index.push(at as u32);
                     self.flatten(item, id, index, given)?;
                     index.pop();

@@ -11,7 +11,7 @@ pub use bind::{Binder, Given, names_array};
 pub use hypers::{HyperSets, Hypers};
 pub use node::Node;
 
-use crate::{Diagnostic, Source, limits};
+use crate::{Diagnostic, Severity, Source, limits};
 
 /// A value's place in a file: the keys and list positions that lead to it.
 #[derive(Clone, Debug)]
@@ -42,14 +42,19 @@ impl<'a> Place<'a> {
         self.point(Diagnostic::error(message))
     }
 
-    /// Adds `diagnostic` unless there are plenty like it: finding a line reads the file again.
+    /// Adds `diagnostic` unless there are plenty like it.
     pub fn report(&self, diagnostic: Diagnostic, diagnostics: &mut Vec<Diagnostic>) {
-        let alike = diagnostics.iter().filter(|known| {
-            known.severity == diagnostic.severity && known.file() == Some(self.source.path())
-        });
-        let affordable = (limits::JSON_BYTES / self.source.text().len().max(1) / 2).max(1);
-        if alike.count() < limits::DIAGNOSTICS.min(affordable) {
+        if self.has_room(diagnostic.severity, diagnostics) {
             diagnostics.push(self.point(diagnostic));
         }
+    }
+
+    /// A large file gets fewer diagnostics, as finding the line of each reads it again.
+    pub fn has_room(&self, severity: Severity, diagnostics: &[Diagnostic]) -> bool {
+        let alike = |known: &&Diagnostic| {
+            known.severity == severity && known.file() == Some(self.source.path())
+        };
+        let affordable = (limits::TEXT_BYTES / 2 / self.source.text().len().max(1)).max(1);
+        diagnostics.iter().filter(alike).count() < limits::DIAGNOSTICS.min(affordable)
     }
 }

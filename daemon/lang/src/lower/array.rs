@@ -1,6 +1,7 @@
 //! Declared arrays: finds their cells by index, and describes them in the end.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
@@ -24,6 +25,7 @@ impl ArrayId {
 
 pub struct Declared {
     pub name: Symbol,
+    pub span: Span,
     pub kind: Kind,
     pub shape: Vec<u32>,
     pub storage: Storage,
@@ -35,7 +37,8 @@ pub struct Declared {
 pub enum Storage {
     /// The first of its cells, which follow in row-major order.
     Whole(CellId),
-    Elements(BTreeMap<Vec<u32>, CellId>),
+    /// Each cell by its index, and each index by its cell.
+    Elements(BTreeMap<Rc<[u32]>, CellId>, Vec<(CellId, Rc<[u32]>)>),
 }
 
 impl Declared {
@@ -50,7 +53,7 @@ impl Declared {
                 let at = index.iter().zip(&self.shape).try_fold(0, step)?;
                 Some(CellId(first.0 + at))
             }
-            Storage::Elements(cells) => {
+            Storage::Elements(cells, _) => {
                 let index = index.iter().map(|&i| u32::try_from(i).ok());
                 let index: SmallVec<[u32; 4]> = index.collect::<Option<_>>()?;
                 cells.get(&index[..]).copied()
@@ -98,7 +101,7 @@ impl Lowering<'_> {
             let name = self.array_name(array);
             let why = match declared.storage {
                 Storage::Whole(_) => format!("the shape of `{name}` is {:?}", declared.shape),
-                Storage::Elements(_) => "no such element is declared".into(),
+                Storage::Elements(..) => "no such element is declared".into(),
             };
             let message = format!("`{}` is out of range: {why}", label(name, &index));
             Stop::fault(span, in_source, message)
@@ -159,10 +162,10 @@ impl Lowering<'_> {
         let Declared { shape, storage, .. } = &self.arrays[array.index()];
         let index = match storage {
             Storage::Whole(first) => index_at(shape, (cell.0 - first.0) as usize),
-            Storage::Elements(cells) => cells
-                .iter()
-                .find(|entry| *entry.1 == cell)
-                .map_or(Vec::new(), |entry| entry.0.clone()),
+            Storage::Elements(_, indices) => indices
+                [indices.partition_point(|(id, _)| id.0 < cell.0)]
+            .1
+            .to_vec(),
         };
         label(self.array_name(array), &index)
     }
@@ -176,7 +179,7 @@ impl Lowering<'_> {
                     .iter_mut()
                     .zip(&self.cells[first.index()..])
                     .for_each(|(slot, cell)| *slot = Some(cell)),
-                Storage::Elements(elements) => {
+                Storage::Elements(elements, _) => {
                     for (index, cell) in elements {
                         cells[offset(&declared.shape, index).unwrap_or_default()] =
                             Some(&self.cells[cell.index()]);

@@ -2,6 +2,8 @@
 //!
 //! A step is about the time to evaluate one name or operator, or four bytes of lasting memory.
 
+use terpd_plugin_api::Graph;
+
 use super::report::Stop;
 use super::{Lowering, Result};
 use crate::limits;
@@ -18,6 +20,9 @@ pub struct Budget {
     pub call_start: u64,
     depth: usize,
     pub calls: usize,
+    /// How many of the builder's nodes and tables have been paid for.
+    nodes: usize,
+    tables: usize,
 }
 
 impl Lowering<'_> {
@@ -29,6 +34,17 @@ impl Lowering<'_> {
         } else {
             Ok(())
         }
+    }
+
+    /// Pays for what the builder has made since the last time.
+    #[inline]
+    pub(super) fn charge_for_graph(&mut self, span: Span) -> Result<()> {
+        let Graph { nodes, tables, .. } = self.builder.graph();
+        let new_tables = tables[self.budget.tables..].iter();
+        let entries: usize = new_tables.map(|table| table.values.len()).sum();
+        let steps = 1 + 20 * (nodes.len() - self.budget.nodes) + 2 * entries;
+        (self.budget.nodes, self.budget.tables) = (nodes.len(), tables.len());
+        self.charge(steps, span)
     }
 
     /// Runs one level of the interpreter's recursion.
@@ -74,12 +90,6 @@ impl Lowering<'_> {
                 limits::STEPS
             );
             Err(Stop::limit(span, message).with_help("use shorter loops or smaller domains"))
-        } else if self.builder.graph().nodes.len() > limits::NODES {
-            let message = format!(
-                "the unrolled model has more than the limit of {} operations",
-                limits::NODES
-            );
-            Err(Stop::limit(span, message).with_help("use shorter loops or smaller arrays"))
         } else {
             Ok(())
         }

@@ -126,7 +126,7 @@ impl Lowering<'_> {
         self.list(items, builtin == Builtin::Tuple, span)
     }
 
-    fn boolean(&mut self, value: &Value, span: Span) -> Result<Value> {
+    pub(super) fn boolean(&mut self, value: &Value, span: Span) -> Result<Value> {
         let truth = self.truth(value, span)?;
         self.compare(Comparison::NotEqual, &truth, &Value::Int(0), span)
     }

@@ -131,7 +131,7 @@ impl Lowering<'_> {
 
     pub(super) fn run_while(&mut self, test: &Expr, repeated: &Loop) -> Result<Flow> {
         loop {
-            self.charge(1, test.span)?;
+            self.charge(3, test.span)?;
             let truth = self.test(test)?;
             if self.constant(
                 &truth,

@@ -1,6 +1,7 @@
 //! Declarations: makes cells, and connects them to the Problem.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use terpd_plugin_api::{Cell, InputId, ParamId};
 
@@ -122,7 +123,7 @@ impl Lowering<'_> {
         if let Some(&id) = self.arrays_by_name.get(&name.symbol) {
             let earlier = &mut self.arrays[id.index()];
             match &earlier.storage {
-                Storage::Elements(cells)
+                Storage::Elements(cells, _)
                     if earlier.kind == kind
                         && earlier.shape.len() == element.len()
                         && !cells.contains_key(element) =>
@@ -153,7 +154,10 @@ impl Lowering<'_> {
                 shape.to_vec(),
                 Storage::Whole(CellId(self.cells.len() as u32)),
             ),
-            _ => (vec![0; element.len()], Storage::Elements(BTreeMap::new())),
+            _ => (
+                vec![0; element.len()],
+                Storage::Elements(BTreeMap::new(), Vec::new()),
+            ),
         };
         let id = ArrayId(self.arrays.len() as u32);
         let value_names = if temporary {
@@ -163,6 +167,7 @@ impl Lowering<'_> {
         };
         self.arrays.push(Declared {
             name: name.symbol,
+            span,
             kind,
             shape,
             storage,
@@ -193,8 +198,10 @@ impl Lowering<'_> {
         } else {
             room(&declared.shape) - 1
         };
-        if let Storage::Elements(cells) = &mut declared.storage {
-            cells.insert(element.to_vec(), CellId(self.cells.len() as u32));
+        if let Storage::Elements(cells, indices) = &mut declared.storage {
+            let (cell, index) = (CellId(self.cells.len() as u32), Rc::<[u32]>::from(element));
+            cells.insert(index.clone(), cell);
+            indices.push((cell, index));
             declared
                 .shape
                 .iter_mut()

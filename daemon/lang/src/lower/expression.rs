@@ -1,12 +1,12 @@
 //! Evaluates expressions.
 
-use super::arithmetic::{calculate, holds};
+use super::arithmetic::calculate;
 use super::report::Stop;
 use super::tabulate::Operation;
 use super::value::{Value, Values};
 use super::{Lowering, Result};
 use crate::Diagnostic;
-use crate::syntax::{Clause, Comparison, Expr, ExprKind, Operator, Span, Symbol};
+use crate::syntax::{Comparison, Expr, ExprKind, Operator, Span, Symbol};
 
 impl Lowering<'_> {
     #[inline]
@@ -62,11 +62,10 @@ impl Lowering<'_> {
                 let items = self.evaluate_all(items)?.into_vec();
                 self.list(items, matches!(expression.kind, ExprKind::Tuple(_)), span)
             }
-            ExprKind::Comprehension(item, clauses) => {
-                let mut items = Vec::new();
-                self.comprehend(item, clauses, &mut items)?;
-                self.list(items, false, span)
+            ExprKind::Comprehension(item, clauses) | ExprKind::Generator(item, clauses) => {
+                self.comprehension(item, clauses, span)
             }
+            ExprKind::Keyword(_, value) => self.evaluate(value),
             ExprKind::Index(base, indices) => {
                 let (base, mut values) = (self.evaluate(base)?, Values::new());
                 for index in indices {
@@ -112,7 +111,7 @@ impl Lowering<'_> {
     }
 
     #[inline]
-    fn decide(
+    pub(super) fn decide(
         &mut self,
         test: &Value,
         span: Span,
@@ -139,78 +138,6 @@ impl Lowering<'_> {
             Value::Cell(_) | Value::Choice(_) => Ok(truth.clone()),
             _ => Ok(value.clone()),
         })
-    }
-
-    fn compare_chain(
-        &mut self,
-        left: &Value,
-        links: &[(Comparison, Expr)],
-        span: Span,
-    ) -> Result<Value> {
-        let ((comparison, right), rest) = (&links[0], &links[1..]);
-        let right = self.evaluate(right)?;
-        let result = self.compare(*comparison, left, &right, span)?;
-        if rest.is_empty() {
-            return Ok(result);
-        }
-        self.decide(&result, span, |this, holds| {
-            if holds {
-                this.nested(span, |this| this.compare_chain(&right, rest, span))
-            } else {
-                Ok(Value::Int(0))
-            }
-        })
-    }
-
-    #[inline]
-    pub(super) fn compare(
-        &mut self,
-        comparison: Comparison,
-        left: &Value,
-        right: &Value,
-        span: Span,
-    ) -> Result<Value> {
-        let is_scalar = |value: &Value| {
-            value.is_number()
-                || matches!(value, Value::Cell(_) | Value::Choice(_) | Value::Array(_))
-        };
-        match (comparison, left, right) {
-            (Comparison::In | Comparison::NotIn, ..) => {
-                self.compare_lists(comparison, left, right, span)
-            }
-            (_, Value::Int(a), Value::Int(b)) => Ok(Value::Int(holds(comparison, a.cmp(b)).into())),
-            _ if is_scalar(left) && is_scalar(right) => self.apply(
-                Operation::Compare(comparison),
-                &[left.clone(), right.clone()],
-                span,
-            ),
-            _ => self.compare_lists(comparison, left, right, span),
-        }
-    }
-
-    fn comprehend(
-        &mut self,
-        item: &Expr,
-        clauses: &[Clause],
-        items: &mut Vec<Value>,
-    ) -> Result<()> {
-        let Some((clause, rest)) = clauses.split_first() else {
-            items.push(self.evaluate(item)?);
-            return self.make_room_for(1, items.len(), item.span);
-        };
-        let (source, span) = (self.evaluate(&clause.items)?, clause.items.span);
-        let mut at = 0;
-        'items: while let Some(value) = self.next_item(&source, &mut at, span)? {
-            self.assign(&clause.target, value, span)?;
-            for test in &clause.tests {
-                let truth = self.test(test)?;
-                if self.constant(&truth, "the test of a comprehension", test.span)? == 0 {
-                    continue 'items;
-                }
-            }
-            self.nested(span, |this| this.comprehend(item, rest, items))?;
-        }
-        Ok(())
     }
 
     fn hyper(&self, name: Symbol, span: Span) -> Result<Value> {

@@ -7,37 +7,21 @@ use super::report::Stop;
 use super::tabulate::Operation;
 use super::value::{Value, Values};
 use super::{Lowering, Result};
-use crate::syntax::{BUILTINS, Expr, ExprKind, Function, FunctionId, Name, Span, wrong_arity};
-use crate::{diagnostic, limits};
+use crate::limits;
+use crate::syntax::{
+    BUILTINS, Builtin, Expr, ExprKind, Function, FunctionId, Name, Span, Supply, has_keywords,
+    wrong_arity,
+};
 
 impl<'a> Lowering<'a> {
     pub(super) fn define(&mut self, name: Name, id: FunctionId) -> Result<()> {
         self.bind(name, Value::Function(id));
         let function = self.function(id);
-        let Some((inputs, output)) = &function.domains else {
-            return Ok(());
-        };
-        let what = "the size of a domain";
-        let (sizes, result) = (self.evaluate(inputs)?, self.evaluate(output)?);
-        let sizes = self.items(&sizes, inputs.span)?;
-        let sizes = sizes
-            .iter()
-            .map(|size| self.constant(size, what, inputs.span))
-            .collect::<Result<Vec<_>>>()?;
-        if sizes.len() != function.arity {
-            let arguments = diagnostic::count(function.arity, "argument", "arguments");
-            let domains = diagnostic::count(sizes.len(), "domain", "domains");
-            self.warn(
-                inputs.span,
-                format!(
-                    "`{}` takes {arguments}, but this lists {domains}",
-                    self.model.name(name.symbol)
-                ),
-            );
+        for (slot, default) in &function.defaults {
+            let value = self.evaluate(default)?;
+            self.bind(*slot, value);
         }
-        let result = self.constant(&result, what, output.span)?;
-        self.domains.insert(id, (sizes.into(), result));
-        Ok(())
+        self.note_domains(id)
     }
 
     /// `used` is false for a call that is a statement of its own.
@@ -48,7 +32,17 @@ impl<'a> Lowering<'a> {
         used: bool,
         span: Span,
     ) -> Result<Value> {
-        let (callee, values) = (self.evaluate(callee)?, self.evaluate_all(arguments)?);
+        let callee = self.evaluate(callee)?;
+        if let (Value::Builtin(at), [only]) = (&callee, arguments)
+            && let ExprKind::Generator(item, clauses) = &only.kind
+            && let builtin @ (Builtin::Any | Builtin::All) = BUILTINS[*at].1
+        {
+            return self.quantify(item, clauses, builtin == Builtin::Any);
+        }
+        let mut values = Values::new();
+        for argument in arguments {
+            values.push(self.evaluate(argument)?);
+        }
         self.charge(4, span)?;
         self.call_value(&callee, &values, arguments, used, span)
     }
@@ -79,26 +73,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Warns if a function's result is stored in a cell of another size than it declares.
-    pub(super) fn check_result_domain(&mut self, target: &Value, value: &Expr) {
-        if let (Value::Cell(cell), ExprKind::Call(callee, _)) = (target, &value.kind)
-            && let ExprKind::Name(name) = callee.kind
-            && let Slot::Holds(Value::Function(id)) = &self.slots[self.slot(name)]
-            && let Some(&(_, declared)) = self.domains.get(id)
-            && declared > self.cells[cell.index()].size.into()
-        {
-            let (name, size) = (self.model.name(name.symbol), self.cells[cell.index()].size);
-            let cell = self.label(*cell);
-            self.warn(
-                value.span,
-                format!(
-                    "`{name}` declares {declared} values for its result, but `{cell}` has {size}"
-                ),
-            );
-        }
-    }
-
-    fn function(&self, id: FunctionId) -> &'a Function {
+    pub(super) fn function(&self, id: FunctionId) -> &'a Function {
         &self.model.functions[id.0 as usize]
     }
 
@@ -110,15 +85,19 @@ impl<'a> Lowering<'a> {
         used: bool,
         span: Span,
     ) -> Result<Value> {
-        let check = |name, fewest, most| {
-            wrong_arity(name, fewest, most, values.len())
-                .map_or(Ok(()), |error| Err(Stop::of(span, error)))
-        };
         let id = match callee {
             Value::Function(id) => *id,
             Value::Builtin(at) => {
                 let (name, builtin, fewest, most) = BUILTINS[*at];
-                check(name, fewest, most)?;
+                if let Some(error) = wrong_arity(name, fewest, most, values.len()) {
+                    return Err(Stop::of(span, error));
+                }
+                if has_keywords(arguments) {
+                    return Err(Stop::error(
+                        span,
+                        format!("`{name}` takes no keyword arguments in a model"),
+                    ));
+                }
                 return self.builtin(builtin, values, span);
             }
             Value::Choice(choice) => {
@@ -139,15 +118,24 @@ impl<'a> Lowering<'a> {
             }
         };
         let function = self.function(id);
-        check(
-            self.model.name(function.name),
-            function.arity,
-            function.arity,
-        )?;
+        if !function.takes_in_order(arguments) {
+            let (values, arguments) = self.put_in_order(function, values, arguments, span)?;
+            return self.call_value(callee, &values, &arguments, used, span);
+        }
         if self.pure || function.inline {
             return self.invoke(function, values.iter().cloned(), span);
         }
-        if function.domains.is_none() {
+        if function.domains.is_none() && self.collects_cells(values, false, span)? {
+            let read = values.iter().map(|value| match value {
+                Value::Cell(_) => self.number(value, span),
+                _ => Ok(value.clone()),
+            });
+            let values = read.collect::<Result<Values>>()?;
+            return self.invoke(function, values, span);
+        }
+        let is_no_number =
+            |value: &Value| matches!(value, Value::None | Value::List(_) | Value::Range(_));
+        if function.domains.is_none() || values.iter().any(is_no_number) {
             return self.call_undecorated(id, values, used, span);
         }
         let mut numbers = Values::new();
@@ -157,6 +145,56 @@ impl<'a> Lowering<'a> {
         let result = self.apply(Operation::Call(id, used), &numbers, span)?;
         self.check_domains(id, values, &numbers, arguments, &result, span)?;
         Ok(result)
+    }
+
+    /// The values of a call with keywords or defaults as if it had none, and where each is given.
+    #[cold]
+    fn put_in_order(
+        &mut self,
+        function: &Function,
+        values: &[Value],
+        arguments: &[Expr],
+        span: Span,
+    ) -> Result<(Vec<Value>, Vec<Expr>)> {
+        self.charge(20 + function.arguments.len() * arguments.len(), span)?;
+        let supplies = function.supplies(arguments, self.model);
+        let fetch = |supply| {
+            let (value, span) = match supply {
+                Supply::Given(at) => (values[at].clone(), arguments[at].span),
+                Supply::Default(name) => (self.look_up(name, span)?, span),
+            };
+            Ok((
+                value,
+                Expr {
+                    span,
+                    kind: ExprKind::None,
+                },
+            ))
+        };
+        supplies
+            .map_err(|error| Stop::of(span, error))?
+            .into_iter()
+            .map(fetch)
+            .collect()
+    }
+
+    /// Whether one of `values` is an array or a list of cells, which no table could take.
+    fn collects_cells(&mut self, values: &[Value], in_list: bool, span: Span) -> Result<bool> {
+        self.charge(values.len() / 4, span)?;
+        for value in values {
+            let collects = match value {
+                Value::Array(_) => true,
+                Value::List(list) => self.nested(span, |this| {
+                    this.collects_cells(&list.items.borrow(), true, span)
+                })?,
+                Value::Known(_) | Value::Varying(..) | Value::Cell(_) | Value::Choice(_) => in_list,
+                _ => false,
+            };
+            if collects {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Such a function may take and return lists, in which case it has no table.
@@ -255,66 +293,6 @@ impl<'a> Lowering<'a> {
         Ok(match flow? {
             Flow::Return(value) => value,
             _ => Value::None,
-        })
-    }
-
-    /// The values decide what a function does, so a disagreement with its decorator is a warning.
-    fn check_domains(
-        &mut self,
-        id: FunctionId,
-        values: &[Value],
-        numbers: &[Value],
-        arguments: &[Expr],
-        result: &Value,
-        span: Span,
-    ) -> Result<()> {
-        let Some((sizes, result_size)) = self.domains.get(&id).cloned() else {
-            return Ok(());
-        };
-        let name = self.model.name(self.function(id).name);
-        for (((value, number), argument), &declared) in
-            values.iter().zip(numbers).zip(arguments).zip(&*sizes)
-        {
-            let found = match value {
-                Value::Cell(cell) if i64::from(self.cells[cell.index()].size) > declared => {
-                    format!(
-                        "`{}` has {}",
-                        self.label(*cell),
-                        self.cells[cell.index()].size
-                    )
-                }
-                _ => match self.stray(number, declared, span)? {
-                    Some(stray) => format!("it can be {stray}"),
-                    None => continue,
-                },
-            };
-            self.warn(
-                argument.span,
-                format!("`{name}` declares {declared} values for this argument, but {found}"),
-            );
-        }
-        if let Some(stray) = self.stray(result, result_size, span)? {
-            self.warn(
-                span,
-                format!(
-                    "`{name}` declares {result_size} values for its result, but can return {stray}"
-                ),
-            );
-        }
-        Ok(())
-    }
-
-    /// A value outside `0..size` that `number` can have.
-    fn stray(&mut self, number: &Value, size: i64, span: Span) -> Result<Option<i64>> {
-        let strays = |entry: &i64| !(0..size).contains(entry);
-        Ok(match number {
-            Value::Varying(node, None) if i64::from(self.size(*node)) <= size => None,
-            Value::Varying(..) => self
-                .column(number, span)?
-                .live()
-                .map(|(_, entry)| entry)
-                .find(strays),
-            _ => number.constant().filter(strays),
         })
     }
 }

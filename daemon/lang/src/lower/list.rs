@@ -1,20 +1,25 @@
 //! Python's lists, tuples and ranges. Their items may depend on cells; their lengths may not.
 
 use std::cell::RefCell;
-use std::cmp::Ordering;
+
 use std::rc::Rc;
 
-use super::arithmetic::holds;
 use super::report::Stop;
-use super::tabulate::Operation;
+
 use super::value::{List, Range, Value};
 use super::{Lowering, Result};
 use crate::limits;
-use crate::syntax::{Comparison, Operator, Span};
+use crate::syntax::{Operator, Span};
 
 impl Lowering<'_> {
-    pub(super) fn list(&mut self, items: Vec<Value>, is_tuple: bool, span: Span) -> Result<Value> {
+    pub(super) fn list(
+        &mut self,
+        mut items: Vec<Value>,
+        is_tuple: bool,
+        span: Span,
+    ) -> Result<Value> {
         self.make_room_for(items.len() + 4, items.len(), span)?;
+        items.shrink_to_fit();
         Ok(Value::List(Rc::new(List {
             items: RefCell::new(items),
             is_tuple,
@@ -42,6 +47,10 @@ impl Lowering<'_> {
             Value::Range(range) => Ok(range.length),
             Value::Array(_) => Err(Stop::error(span, "an array of cells is not a list")
                 .with_help("index it in a loop over `range`")),
+            Value::Choice(_) => Err(Stop::not_constant(
+                span,
+                "the length of this must be a constant, but depends on cells",
+            )),
             _ => Err(Stop::error(
                 span,
                 format!(
@@ -68,7 +77,7 @@ impl Lowering<'_> {
 
     pub(super) fn items(&mut self, sequence: &Value, span: Span) -> Result<Vec<Value>> {
         let length = self.length(sequence, span)?;
-        self.make_room_for(length as usize / 4, length as usize, span)?;
+        self.make_room_for(1 + length as usize / 3, length as usize, span)?;
         Ok((0..length).map(|at| nth(sequence, at)).collect())
     }
 
@@ -155,6 +164,10 @@ impl Lowering<'_> {
                     format!("a list that was made outside this {place} cannot change in it"),
                 ))
             }
+            Value::Range(_) => {
+                Err(Stop::error(span, "a range cannot change")
+                    .with_help("write `list(range(...))`"))
+            }
             _ => Err(Stop::error(
                 span,
                 format!("expected a list, found {}", value.describe()),
@@ -218,88 +231,6 @@ impl Lowering<'_> {
         }
         self.list(items, is_tuple(list), span)
     }
-
-    /// `in`, and any comparison in which a side is not a number.
-    pub(super) fn compare_lists(
-        &mut self,
-        comparison: Comparison,
-        left: &Value,
-        right: &Value,
-        span: Span,
-    ) -> Result<Value> {
-        let holding = match comparison {
-            Comparison::Equal | Comparison::NotEqual => self.equal(left, right, span)?,
-            Comparison::In | Comparison::NotIn => {
-                let mut found = Value::Int(0);
-                for item in self.items(right, span)? {
-                    let equal = self.compare(Comparison::Equal, left, &item, span)?;
-                    found = self.binary(Operator::BitOr, found, equal, span)?;
-                }
-                found
-            }
-            _ => {
-                return Ok(Value::Int(
-                    holds(comparison, self.order(left, right, span)?).into(),
-                ));
-            }
-        };
-        let negated = matches!(comparison, Comparison::NotEqual | Comparison::NotIn);
-        self.binary(Operator::BitXor, holding, Value::Int(negated.into()), span)
-    }
-
-    /// The order of two constants, or lists of them.
-    pub(super) fn order(&mut self, left: &Value, right: &Value, span: Span) -> Result<Ordering> {
-        self.charge(1, span)?;
-        if !matches!(left, Value::List(_) | Value::Range(_)) {
-            let what = "a value that is sorted, or compared as part of a list,";
-            return Ok(self
-                .constant(left, what, span)?
-                .cmp(&self.constant(right, what, span)?));
-        }
-        let (left, right) = (self.items(left, span)?, self.items(right, span)?);
-        for (a, b) in left.iter().zip(&right) {
-            match self.nested(span, |this| this.order(a, b, span))? {
-                Ordering::Equal => {}
-                order => return Ok(order),
-            }
-        }
-        Ok(left.len().cmp(&right.len()))
-    }
-
-    fn equal(&mut self, left: &Value, right: &Value, span: Span) -> Result<Value> {
-        match (left, right) {
-            (Value::Choice(choice), other) | (other, Value::Choice(choice)) => {
-                self.each_option(choice, span, |this, option| {
-                    this.compare(Comparison::Equal, option, other, span)
-                })
-            }
-            (Value::List(_) | Value::Range(_), Value::List(_) | Value::Range(_)) => {
-                if is_tuple(left) != is_tuple(right)
-                    || self.length(left, span)? != self.length(right, span)?
-                {
-                    return Ok(Value::Int(0));
-                }
-                let mut all = Value::Int(1);
-                for (a, b) in self
-                    .items(left, span)?
-                    .iter()
-                    .zip(&self.items(right, span)?)
-                {
-                    let equal =
-                        self.nested(span, |this| this.compare(Comparison::Equal, a, b, span))?;
-                    all = self.apply(Operation::Min, &[all, equal], span)?;
-                }
-                Ok(all)
-            }
-            (Value::Function(_) | Value::Builtin(_), _)
-            | (_, Value::Function(_) | Value::Builtin(_)) => {
-                Err(Stop::error(span, "a function cannot be compared").with_help("call it"))
-            }
-            _ => Ok(Value::Int(
-                matches!((left, right), (Value::None, Value::None)).into(),
-            )),
-        }
-    }
 }
 
 /// Where `index` points in a list; a negative one counts from the end.
@@ -326,6 +257,6 @@ fn nth(sequence: &Value, at: u64) -> Value {
     }
 }
 
-fn is_tuple(value: &Value) -> bool {
+pub fn is_tuple(value: &Value) -> bool {
     matches!(value, Value::List(list) if list.is_tuple)
 }

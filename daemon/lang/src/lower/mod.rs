@@ -11,8 +11,11 @@ mod budget;
 mod builtins;
 mod cell;
 mod choice;
+mod comparison;
+mod comprehension;
 mod control;
 mod declare;
+mod domains;
 mod expression;
 mod function;
 mod gate;
@@ -86,6 +89,8 @@ pub struct Lowered {
     pub graph: Graph,
     pub cells: usize,
     pub observes: bool,
+    /// The outputs that no path sets, by position, each with where it is declared.
+    pub never_set: Vec<(usize, Span)>,
     /// The `with` statements whose bodies need a constant.
     pub unrolled: FxHashSet<Span>,
     pub warnings: Vec<Diagnostic>,
@@ -119,6 +124,14 @@ pub fn survey(request: Request) -> Result<Lowered, CompileError> {
 
 fn finish(lowering: Lowering, outputs: &[NodeId]) -> Lowered {
     let (arrays, written) = lowering.layout();
+    let cells = lowering
+        .outputs
+        .iter()
+        .map(|(_, id)| &lowering.cells[id.index()]);
+    let unwritten = cells.enumerate().filter(|(_, cell)| !cell.written);
+    let never_set = unwritten
+        .map(|(at, cell)| (at, lowering.arrays[cell.array.index()].span))
+        .collect();
     let Lowering {
         mut builder,
         block,
@@ -150,6 +163,7 @@ fn finish(lowering: Lowering, outputs: &[NodeId]) -> Lowered {
         graph: builder.finish(outputs, conditions),
         cells: lowering.cells.len(),
         observes: lowering.observes,
+        never_set,
         unrolled: lowering.unrolled,
         warnings: lowering.diagnostics,
     }

@@ -56,6 +56,7 @@ impl Stop {
 
     pub fn overflow(span: Span) -> Self {
         Self::error(span, "this overflows a 64-bit integer")
+            .with_help("take the remainder sooner: `pow(a, b, m)` is `a ** b % m`")
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Self {

@@ -16,6 +16,7 @@ impl Lowering<'_> {
                 Ok(Flow::Next) => {}
                 Err(stop) if !self.pure => {
                     self.recover(stop)?;
+                    self.charge(100, statement.span)?;
                     self.skip(statement)?;
                 }
                 ended => return ended,
@@ -60,6 +61,7 @@ impl Lowering<'_> {
                     .evaluate(value)
                     .and_then(|value| self.set(&target, &value, spans));
                 result.inspect_err(|_| self.pretend_set(&target))?;
+                self.charge_for_graph(span)?;
             }
             StmtKind::Observe(cell, value) => {
                 self.observes = true;
@@ -167,8 +169,11 @@ impl Lowering<'_> {
             None => self.evaluate(target)?,
         };
         let value = self.evaluate(value)?;
-        if operator == Operator::Add && matches!(&old, Value::List(list) if !list.is_tuple) {
-            return self.method(Method::Extend, &old, &[value], span).map(drop);
+        if matches!(&old, Value::List(list) if !list.is_tuple) {
+            return match operator {
+                Operator::Add => self.method(Method::Extend, &old, &[value], span).map(drop),
+                _ => Err(Stop::error(span, "only `+=` can change a list in place")),
+            };
         }
         let new = self.binary(operator, old, value, span)?;
         match (&place, &target.kind) {

@@ -170,6 +170,7 @@ impl Lowering<'_> {
             }
         };
         self.charge(30, span)?;
+        self.charge_for_graph(span)?;
         if let Some(safe) = tabulated.safe {
             self.block
                 .push(Step::Require(self.builder.look_up(safe, &roots)));
@@ -252,10 +253,11 @@ impl Lowering<'_> {
                 },
             );
             for (value, &size) in position.iter_mut().zip(&shape).rev() {
-                *value = (*value + 1) % size;
-                if *value != 0 {
+                *value += 1;
+                if *value < size {
                     break;
                 }
+                *value = 0;
             }
         }
 
@@ -269,39 +271,51 @@ impl Lowering<'_> {
             }
             Some(first) if live.all(|entry| entry == first) => Tabled::Constant(first),
             Some(_) if roots.len() == 1 => Tabled::OfOneRoot(entries.into()),
-            Some(_) => self.code(&entries, &shape, matches!(operation, Operation::Call(..))),
+            Some(_) => self.code(
+                &entries,
+                &shape,
+                matches!(operation, Operation::Call(..)),
+                span,
+            )?,
         };
         let safe = first_fault.map(|_| self.builder.table(Table::new(shape, safe)));
         Ok(Tabulated { safe, result })
     }
 
     /// Nodes hold small natural numbers, so other results are numbered in order.
-    fn code(&mut self, entries: &[i64], shape: &[u32], to_be_stored: bool) -> Tabled {
-        let mut results = Vec::from_iter(FxHashSet::from_iter(
-            entries.iter().copied().filter(|&entry| entry != DEAD),
-        ));
-        results.sort_unstable();
-        let room = if to_be_stored {
-            limits::DOMAIN
-        } else {
-            (2 * results.len() as i64).max(16)
-        };
-        let plain = results[0] >= 0 && results[results.len() - 1] < room;
-        let code = |&entry: &i64| match entry {
-            DEAD => {
-                if plain {
-                    results[0] as u32
-                } else {
-                    0
-                }
+    fn code(
+        &mut self,
+        entries: &[i64],
+        shape: &[u32],
+        to_be_stored: bool,
+        span: Span,
+    ) -> Result<Tabled> {
+        let live = || entries.iter().copied().filter(|&entry| entry != DEAD);
+        let (least, most) = (live().min().unwrap_or(0), live().max().unwrap_or(0));
+        let mut results = Vec::new();
+        let mut plain = least >= 0 && most < if to_be_stored { limits::DOMAIN } else { 16 };
+        if !plain {
+            let mut seen = FxHashSet::default();
+            for part in entries.chunks(1 << 12) {
+                let known = seen.len();
+                seen.extend(part.iter().copied().filter(|&entry| entry != DEAD));
+                self.charge(part.len() + 20 * (seen.len() - known), span)?;
             }
+            results.extend(seen);
+            results.sort_unstable();
+            plain = least >= 0 && most < 2 * results.len() as i64;
+        }
+        let code = |&entry: &i64| match entry {
+            DEAD if plain => least as u32,
             _ if plain => entry as u32,
             _ => results.partition_point(|&result| result < entry) as u32,
         };
-        let table = self.builder.table(Table::new(
-            shape.to_vec(),
-            entries.iter().map(code).collect::<Vec<_>>(),
-        ));
-        Tabled::Coded(table, (!plain).then(|| results.into()))
+        let mut codes = Vec::with_capacity(entries.len());
+        for part in entries.chunks(1 << 12) {
+            self.charge(part.len(), span)?;
+            codes.extend(part.iter().map(code));
+        }
+        let table = self.builder.table(Table::new(shape.to_vec(), codes));
+        Ok(Tabled::Coded(table, (!plain).then(|| results.into())))
     }
 }

@@ -5,10 +5,8 @@ use ruff_python_ast as py;
 use super::declaration::KINDS;
 use super::prepare::HYPER_MARKER;
 use super::scope::Usage;
-use super::statement::CELL_METHODS;
-use super::{
-    Clause, Comparison, Expr, ExprKind, METHODS, Method, Operator, Reader, Span, wrong_arity,
-};
+
+use super::{Clause, Comparison, Expr, ExprKind, Operator, Reader, Span};
 use crate::Diagnostic;
 
 impl Reader {
@@ -54,7 +52,7 @@ impl Reader {
     }
 
     /// `usage` and `whole` say how the expression is used, which matters if it is a name.
-    fn used(&mut self, expression: &py::Expr, usage: Usage, whole: Span) -> Expr {
+    pub(super) fn used(&mut self, expression: &py::Expr, usage: Usage, whole: Span) -> Expr {
         let span = self.span(expression);
         let kind = match expression {
             py::Expr::Name(name) => return self.name(&name.id, usage, span, whole),
@@ -74,28 +72,32 @@ impl Reader {
             py::Expr::NoneLiteral(_) => ExprKind::None,
             py::Expr::List(list) => ExprKind::List(self.expressions(&list.elts)),
             py::Expr::Tuple(tuple) => ExprKind::Tuple(self.expressions(&tuple.elts)),
-            py::Expr::ListComp(list) => self.comprehension(&list.elt, &list.generators),
+            py::Expr::ListComp(list) => {
+                let (item, clauses) = self.comprehension(&list.elt, &list.generators);
+                ExprKind::Comprehension(item, clauses)
+            }
             py::Expr::Generator(generator) => {
-                self.comprehension(&generator.elt, &generator.generators)
+                let (item, clauses) = self.comprehension(&generator.elt, &generator.generators);
+                ExprKind::Generator(item, clauses)
             }
             py::Expr::Subscript(subscript) => self.subscript(subscript, span),
             py::Expr::UnaryOp(unary) => {
                 let operand = Box::new(self.operand(&unary.operand));
-                let from = |value, operator| {
+                let from = |value, operator, operand| {
                     ExprKind::Binary(
                         operator,
                         Box::new(Expr {
                             span,
                             kind: ExprKind::Int(value),
                         }),
-                        operand.clone(),
+                        operand,
                     )
                 };
                 match unary.op {
                     py::UnaryOp::Not => ExprKind::Not(operand),
-                    py::UnaryOp::UAdd => from(0, Operator::Add),
-                    py::UnaryOp::USub => from(0, Operator::Subtract),
-                    py::UnaryOp::Invert => from(-1, Operator::Subtract),
+                    py::UnaryOp::UAdd => from(0, Operator::Add, operand),
+                    py::UnaryOp::USub => from(0, Operator::Subtract, operand),
+                    py::UnaryOp::Invert => from(-1, Operator::Subtract, operand),
                 }
             }
             py::Expr::BinOp(binary) => match self.operator(binary.op, span) {
@@ -141,7 +143,7 @@ impl Reader {
         Expr { span, kind }
     }
 
-    fn expressions(&mut self, expressions: &[py::Expr]) -> Vec<Expr> {
+    pub(super) fn expressions(&mut self, expressions: &[py::Expr]) -> Vec<Expr> {
         expressions
             .iter()
             .map(|expression| self.expression(expression))
@@ -189,7 +191,13 @@ impl Reader {
             py::CmpOp::In => Comparison::In,
             py::CmpOp::NotIn => Comparison::NotIn,
         };
-        (comparison, self.operand(right))
+        match (comparison, right) {
+            (Comparison::In | Comparison::NotIn, py::Expr::Set(set)) => {
+                let (span, kind) = (self.span(set), ExprKind::Tuple(self.expressions(&set.elts)));
+                (comparison, Expr { span, kind })
+            }
+            _ => (comparison, self.operand(right)),
+        }
     }
 
     fn subscript(&mut self, subscript: &py::ExprSubscript, span: Span) -> ExprKind {
@@ -210,7 +218,11 @@ impl Reader {
         )
     }
 
-    fn comprehension(&mut self, item: &py::Expr, generators: &[py::Comprehension]) -> ExprKind {
+    fn comprehension(
+        &mut self,
+        item: &py::Expr,
+        generators: &[py::Comprehension],
+    ) -> (Box<Expr>, Vec<Clause>) {
         let mut hidden = 0;
         let mut clauses = Vec::new();
         for generator in generators {
@@ -225,72 +237,8 @@ impl Reader {
         }
         let item = Box::new(self.expression(item));
         self.scopes.reveal(hidden);
-        ExprKind::Comprehension(item, clauses)
+        (item, clauses)
     }
-
-    fn call(&mut self, call: &py::ExprCall, span: Span) -> Expr {
-        if let Some(keyword) = call.arguments.keywords.first() {
-            return self.unsupported(keyword, "keyword arguments are");
-        }
-        let arguments = &call.arguments.args;
-        let py::Expr::Attribute(attribute) = &*call.func else {
-            if call
-                .func
-                .as_name_expr()
-                .is_some_and(|name| name.id == "print")
-            {
-                let error = Diagnostic::error("`print` is not supported in a model");
-                return self.invalid(
-                    span,
-                    error.with_help("`terpd run --trace` shows the values of cells"),
-                );
-            }
-            let callee = Box::new(self.used(&call.func, Usage::Call(arguments.len()), span));
-            return Expr {
-                span,
-                kind: ExprKind::Call(callee, self.expressions(arguments)),
-            };
-        };
-        if let Some(number) = counted_bits(attribute, arguments) {
-            let kind =
-                ExprKind::Method(Method::BitCount, Box::new(self.operand(number)), Vec::new());
-            return Expr { span, kind };
-        }
-        let name = attribute.attr.as_str();
-        let error = match METHODS.iter().find(|method| method.0 == name) {
-            Some(&(_, method, fewest, most)) => {
-                match wrong_arity(name, fewest, most, arguments.len()) {
-                    Some(error) => error,
-                    None => {
-                        let receiver = Box::new(self.expression(&attribute.value));
-                        return Expr {
-                            span,
-                            kind: ExprKind::Method(method, receiver, self.expressions(arguments)),
-                        };
-                    }
-                }
-            }
-            None if CELL_METHODS.contains(&name) => {
-                Diagnostic::error(format!("`{name}` must be a statement of its own"))
-            }
-            None => {
-                let known = METHODS.iter().map(|method| method.0).chain(CELL_METHODS);
-                Diagnostic::error(format!("unknown method `{name}`")).suggest(name, known)
-            }
-        };
-        self.invalid(self.span(&attribute.attr), error)
-    }
-}
-
-/// The `x` of `bin(x).count("1")`, which is how Python 2 counts bits.
-fn counted_bits<'a>(method: &'a py::ExprAttribute, arguments: &[py::Expr]) -> Option<&'a py::Expr> {
-    let inner = method.value.as_call_expr()?;
-    let ([py::Expr::StringLiteral(digit)], [number]) = (arguments, &inner.arguments.args[..])
-    else {
-        return None;
-    };
-    let matches = method.attr.as_str() == "count" && inner.func.as_name_expr()?.id == "bin";
-    (matches && digit.value.to_str() == "1").then_some(number)
 }
 
 fn describe(expression: &py::Expr) -> &'static str {

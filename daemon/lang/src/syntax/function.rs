@@ -16,16 +16,17 @@ impl Reader {
             .iter()
             .map(|a| a.parameter.name.as_str())
             .collect();
+        let defaults = || parameters.args.iter().filter_map(|a| a.default.as_deref());
         let repeated = (1..arguments.len().min(crate::limits::OPERATORS))
             .any(|at| arguments[..at].contains(&arguments[at]));
         let refusal = if self.scopes.in_function() {
             Some("a function inside a function is")
         } else if function.is_async {
             Some("`async` is")
-        } else if parameters.len() != arguments.len()
-            || parameters.args.iter().any(|a| a.default.is_some())
-        {
-            Some("arguments with defaults, `*` or `/` are")
+        } else if parameters.len() != arguments.len() {
+            Some("`*` and `/` among arguments are")
+        } else if self.loops > 0 && defaults().next().is_some() {
+            Some("a function with defaults inside a loop is")
         } else if repeated || arguments.len() > crate::limits::OPERATORS {
             Some("two arguments of one name, or so many arguments, are")
         } else {
@@ -43,13 +44,15 @@ impl Reader {
         for decorator in &function.decorator_list {
             self.decorator(&decorator.expression, &mut domains, &mut inline);
         }
-        let name = self.scopes.bind(
-            &function.name,
-            Binding::Function(arguments.len(), arguments.len()),
-        );
+        let defaults =
+            defaults().map(|value| (self.scopes.hidden_global("default"), self.expression(value)));
+        let defaults = Vec::from_iter(defaults);
+        let binding = Binding::Function(arguments.len() - defaults.len(), arguments.len());
+        let name = self.scopes.bind(&function.name, binding);
         let loops = std::mem::take(&mut self.loops);
         self.cell_statement = None;
-        self.scopes.enter_function(&arguments, &function.body);
+        let id = FunctionId(self.functions.len() as u32);
+        self.scopes.enter_function(id, &arguments, &function.body);
         let body = self.block(&function.body);
         self.loops = loops;
         if let (Some(span), Some(_)) = (self.cell_statement, &domains) {
@@ -65,13 +68,33 @@ impl Reader {
         self.functions.push(Function {
             name: name.symbol,
             span: self.span(&function.name),
-            arity: arguments.len(),
+            arguments: arguments
+                .iter()
+                .map(|text| self.scopes.symbol(text))
+                .collect(),
+            defaults,
             slots: self.scopes.leave_function(),
             domains,
             inline: inline || self.cell_statement.is_some(),
             body,
         });
-        StmtKind::Define(name, FunctionId(self.functions.len() as u32 - 1))
+        StmtKind::Define(name, id)
+    }
+
+    /// A function without a decorator works on cells if it names one, or a function that does.
+    pub(super) fn infer_inline(&mut self) {
+        let mut users = self.scopes.users();
+        let inline = self.functions.iter().filter(|function| function.inline);
+        let mut pending: Vec<_> = inline.map(|function| function.name).collect();
+        pending.extend(self.scopes.arrays());
+        while let Some(symbol) = pending.pop() {
+            for user in users.remove(&symbol).unwrap_or_default() {
+                let function = &mut self.functions[user.0 as usize];
+                if function.domains.is_none() && !std::mem::replace(&mut function.inline, true) {
+                    pending.push(function.name);
+                }
+            }
+        }
     }
 
     fn decorator(

@@ -1,10 +1,13 @@
 //! From the text of a model to its syntax tree. The lowering and the verifier share only this.
 
+mod call;
 mod declaration;
 mod expression;
 mod function;
+mod mistakes;
 mod prepare;
 mod scope;
+mod signature;
 mod snippet;
 mod statement;
 mod tree;
@@ -12,6 +15,7 @@ mod tree;
 use ruff_text_size::Ranged;
 
 use self::scope::Scopes;
+pub use self::signature::{Supply, has_keywords};
 use self::snippet::Snippet;
 pub use self::tree::*;
 use crate::{Diagnostic, Source, limits};
@@ -41,6 +45,7 @@ pub fn parse(
         let body = reader.file(0)?;
         reader.check_snippet_placed();
         reader.check_uses();
+        reader.infer_inline();
         diagnostics.append(&mut reader.diagnostics);
         Ok(Model {
             sources: reader.sources,
@@ -79,12 +84,12 @@ impl Reader {
         (self.file, self.shift) = (file, prepared.shift);
         let module = ruff_python_parser::parse_module(&prepared.text).map_err(|error| {
             let span = self.span(&error.location);
-            match prepared.unclosed.filter(|&at| at <= span.start as usize) {
-                Some(at) => Diagnostic::error("syntax error: this bracket is never closed")
-                    .at(source, at..at + 1),
-                None => Diagnostic::error(format!("syntax error: {}", error.error))
-                    .at(source, span.start as usize..span.end as usize),
-            }
+            mistakes::explain(
+                source,
+                &prepared,
+                &error.error,
+                span.start as usize..span.end as usize,
+            )
         })?;
         Ok(self.block(module.suite()))
     }

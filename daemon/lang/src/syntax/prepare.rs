@@ -14,6 +14,8 @@ pub struct Prepared {
     pub shift: usize,
     /// A bracket that is never closed: a better place to point at than where the parser gives up.
     pub unclosed: Option<usize>,
+    /// Whether it indents with both tabs and spaces.
+    pub mixes_tabs: bool,
 }
 
 pub fn prepare(source: &Source) -> Result<Prepared, Diagnostic> {
@@ -32,8 +34,9 @@ pub fn prepare(source: &Source) -> Result<Prepared, Diagnostic> {
         ""
     };
     Ok(Prepared {
-        text: format!("{prefix}{}", String::from_utf8_lossy(&scanner.bytes)),
+        text: prefix.to_owned() + str::from_utf8(&scanner.bytes).unwrap_or(source.text()),
         shift: prefix.len(),
+        mixes_tabs: scanner.indents_with == [true; 2],
         unclosed: scanner.brackets.last().map(|&(at, _)| at),
     })
 }
@@ -52,13 +55,19 @@ struct Scanner {
     /// The last byte of code in this statement.
     last: Option<u8>,
     starts_indented: Option<bool>,
+    /// Whether a statement is indented with spaces, and with tabs.
+    indents_with: [bool; 2],
 }
 
 impl Scanner {
     fn scan(&mut self) -> Result<(), String> {
         while let Some(&byte) = self.bytes.get(self.at) {
             match byte {
-                b'#' if self.is_marker() => self.bytes[self.at] = b'_',
+                b'#' if let Some((gap, length)) = self.marker() => {
+                    self.bytes[self.at] = b'_';
+                    self.bytes[self.at + 1..][..gap + length].rotate_left(gap);
+                }
+                b' ' => self.skip_while(|byte| byte == b' '),
                 b'#' => self.skip_while(|byte| byte != b'\n'),
                 b'\\' => self.at += 2,
                 b'\n' => {
@@ -75,23 +84,45 @@ impl Scanner {
         Ok(())
     }
 
-    fn is_marker(&self) -> bool {
-        let is = |marker: &str| self.bytes[self.at + 1..].starts_with(&marker.as_bytes()[1..]);
-        match self.last {
-            None => is(INPUTS_MARKER) || is(OUTPUTS_MARKER),
-            Some(last) => b"=([,+-*/%<>".contains(&last) && is(HYPER_MARKER),
-        }
+    /// If this comment is a marker: the spaces that a formatter put after its `#`, and its length.
+    fn marker(&self) -> Option<(usize, usize)> {
+        let comment = &self.bytes[self.at + 1..];
+        let gap = comment.iter().take_while(|&&byte| byte == b' ').count();
+        let length = comment[gap..]
+            .iter()
+            .take_while(|&&byte| in_word(byte))
+            .count();
+        let word = &comment[gap..][..length];
+        let is_marker = match self.last {
+            None => {
+                let next = comment[gap + length..]
+                    .iter()
+                    .find(|byte| !b" \t".contains(byte));
+                let alone = gap == 0 || matches!(next, None | Some(b'\n' | b'#'));
+                alone
+                    && [INPUTS_MARKER, OUTPUTS_MARKER]
+                        .iter()
+                        .any(|marker| *word == marker.as_bytes()[1..])
+            }
+            Some(last) => {
+                b"=([,+-*/%<>".contains(&last) && word.starts_with(&HYPER_MARKER.as_bytes()[1..])
+            }
+        };
+        is_marker.then_some((gap, length))
     }
 
     fn token(&mut self, byte: u8) -> Result<(), String> {
         if self.last.replace(byte).is_none() {
             let indent = self.at - self.line_start;
             self.starts_indented.get_or_insert(indent > 0);
+            for (used, blank) in self.indents_with.iter_mut().zip(b" \t") {
+                *used = *used || self.bytes[self.line_start..self.at].contains(blank);
+            }
             self.indents.retain(|&outer| outer < indent);
             self.indents.push(indent);
         }
         let start = self.at;
-        let in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
+
         match byte {
             b'"' | b'\'' => self.skip_string(byte),
             _ if in_word(byte) => self.skip_while(in_word),
@@ -123,6 +154,8 @@ impl Scanner {
             ("brackets are nested deeper", limits::NESTING)
         } else if self.indents.len() > limits::NESTING {
             ("blocks are nested deeper", limits::NESTING)
+        } else if in_word(byte) && self.at - start > limits::NAME {
+            ("this name or number is longer", limits::NAME)
         } else if self.operators + self.lambdas > limits::OPERATORS {
             ("this expression has more operators", limits::OPERATORS)
         } else {
@@ -157,4 +190,8 @@ impl Scanner {
         }
         self.at = self.at.min(self.bytes.len());
     }
+}
+
+fn in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
 }

@@ -4,7 +4,7 @@ use ruff_python_ast as py;
 use ruff_python_ast::statement_visitor::{StatementVisitor, walk_stmt};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BUILTINS, Name, Reader, Span, Symbol, wrong_arity, wrong_rank};
+use super::{BUILTINS, FunctionId, Name, Reader, Span, Symbol, wrong_arity, wrong_rank};
 use crate::Diagnostic;
 
 /// What is certain of a global, from all the places that assign it.
@@ -28,8 +28,9 @@ pub struct Scopes {
     names: Vec<String>,
     symbols: FxHashMap<String, Symbol>,
     bindings: Vec<Binding>,
-    /// Each use of a global, and whether it is in a function.
-    uses: Vec<(Symbol, Usage, Span, bool)>,
+    /// Each use of a global, and the function that it is in.
+    uses: Vec<(Symbol, Usage, Span, Option<FunctionId>)>,
+    function: Option<FunctionId>,
     /// The symbol of each slot of the function being read.
     frame: Option<Vec<Symbol>>,
     locals: FxHashMap<Symbol, u32>,
@@ -50,6 +51,7 @@ impl Default for Scopes {
                 .map(|b| Binding::Function(b.2, b.3))
                 .collect(),
             uses: Vec::new(),
+            function: None,
             frame: None,
             locals: FxHashMap::default(),
             all_locals: FxHashSet::default(),
@@ -74,8 +76,7 @@ impl Scopes {
     pub fn read(&mut self, text: &str, usage: Usage, span: Span) -> Name {
         let name = self.resolve(text);
         if name.local.is_none() {
-            self.uses
-                .push((name.symbol, usage, span, self.in_function()));
+            self.uses.push((name.symbol, usage, span, self.function));
         }
         name
     }
@@ -94,7 +95,7 @@ impl Scopes {
     }
 
     /// As in Python, a name that a function assigns anywhere is local throughout it.
-    pub fn enter_function(&mut self, arguments: &[&str], body: &[py::Stmt]) {
+    pub fn enter_function(&mut self, id: FunctionId, arguments: &[&str], body: &[py::Stmt]) {
         let mut assigned = Assigned(arguments.to_vec());
         assigned.visit_body(body);
         let mut frame = Vec::new();
@@ -106,12 +107,13 @@ impl Scopes {
                 frame.len() as u32 - 1
             });
         }
-        self.frame = Some(frame);
+        (self.function, self.frame) = (Some(id), Some(frame));
     }
 
     /// Returns the number of slots that the function needs.
     pub fn leave_function(&mut self) -> usize {
         self.locals.clear();
+        self.function = None;
         self.frame.take().map_or(0, |frame| frame.len())
     }
 
@@ -129,10 +131,7 @@ impl Scopes {
                         local: Some(frame.len() as u32 - 1),
                     }
                 }
-                None => Name {
-                    symbol: self.fresh(text),
-                    local: None,
-                },
+                None => self.hidden_global(text),
             };
             self.hidden.push((symbol, name));
         }
@@ -143,10 +142,36 @@ impl Scopes {
         self.hidden.truncate(self.hidden.len() - count);
     }
 
+    /// A global that no name in the source refers to.
+    pub fn hidden_global(&mut self, text: &str) -> Name {
+        Name {
+            symbol: self.fresh(text),
+            local: None,
+        }
+    }
+
+    /// The globals that are certainly cells or arrays.
+    pub fn arrays(&self) -> impl Iterator<Item = Symbol> {
+        let symbols = (0..).map(Symbol).zip(&self.bindings);
+        symbols
+            .filter_map(|(symbol, binding)| matches!(binding, Binding::Array(_)).then_some(symbol))
+    }
+
+    /// For each global, the functions that read it.
+    pub fn users(&self) -> FxHashMap<Symbol, Vec<FunctionId>> {
+        let mut users: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for &(symbol, _, _, function) in &self.uses {
+            if let Some(function) = function {
+                users.entry(symbol).or_default().push(function);
+            }
+        }
+        users
+    }
+
     pub fn read_by_functions(&self) -> Vec<bool> {
         let mut read = vec![false; self.names.len()];
-        for &(symbol, _, _, in_function) in &self.uses {
-            read[symbol.index()] |= in_function;
+        for &(symbol, _, _, function) in &self.uses {
+            read[symbol.index()] |= function.is_some();
         }
         read
     }
@@ -192,7 +217,16 @@ impl Scopes {
         let candidates = known
             .chain(["Param", "Var", "Input", "Output", "Hyper"])
             .filter(|text| *text != name);
-        Diagnostic::error(format!("unknown name `{name}`")).suggest(name, candidates)
+        let error = Diagnostic::error(format!("unknown name `{name}`"));
+        // The paper's models put `const_` before their constants, and it is easily left out.
+        let prefixed = |text: &&str| {
+            text.strip_suffix(name)
+                .is_some_and(|rest| rest.ends_with('_'))
+        };
+        match candidates.clone().find(prefixed) {
+            Some(longer) => error.suggest(longer, [longer]),
+            None => error.suggest(name, candidates),
+        }
     }
 }
 
@@ -200,13 +234,13 @@ impl Reader {
     pub(super) fn check_uses(&mut self) {
         let mut unknown = FxHashSet::default();
         for at in 0..self.scopes.uses.len() {
-            let (symbol, usage, span, in_function) = self.scopes.uses[at];
+            let (symbol, usage, span, function) = self.scopes.uses[at];
             let name = &self.scopes.names[symbol.index()];
             let error = match (self.scopes.bindings[symbol.index()], usage) {
                 (Binding::Unbound, _)
                     if unknown.len() < crate::limits::DIAGNOSTICS && unknown.insert(symbol) =>
                 {
-                    Some(self.scopes.unknown(name, in_function))
+                    Some(self.scopes.unknown(name, function.is_some()))
                 }
                 (Binding::Function(fewest, most), Usage::Call(given)) => {
                     wrong_arity(name, fewest, most, given)

@@ -70,7 +70,9 @@ pub struct Function {
     pub name: Symbol,
     pub span: Span,
     /// The arguments take the first slots of the frame.
-    pub arity: usize,
+    pub arguments: Vec<Symbol>,
+    /// The defaults of the last arguments, each with the hidden global that keeps its value.
+    pub defaults: Vec<(Name, Expr)>,
     pub slots: usize,
     /// The domains of the arguments and of the result, from `@Runtime` or `@CompileMe`.
     pub domains: Option<(Expr, Expr)>,
@@ -147,6 +149,8 @@ pub enum ExprKind {
     List(Vec<Expr>),
     Tuple(Vec<Expr>),
     Comprehension(Box<Expr>, Vec<Clause>),
+    /// As a comprehension, except that `any` and `all` stop it early.
+    Generator(Box<Expr>, Vec<Clause>),
     Index(Box<Expr>, Vec<Expr>),
     /// `base[start:stop:step]`; a part that is left out is `None`.
     Slice(Box<Expr>, Box<[Expr; 3]>),
@@ -158,6 +162,8 @@ pub enum ExprKind {
     /// The test, then the values for true and for false.
     Conditional(Box<[Expr; 3]>),
     Call(Box<Expr>, Vec<Expr>),
+    /// `name=value`, among the last arguments of a call.
+    Keyword(Symbol, Box<Expr>),
     Method(Method, Box<Expr>, Vec<Expr>),
     /// Stands for something that has been reported as an error.
     Invalid,

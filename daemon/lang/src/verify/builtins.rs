@@ -218,21 +218,27 @@ impl Machine<'_> {
         }
     }
 
-    fn sorted(&mut self, items: Vec<Value>, span: Span) -> Outcome<Vec<Value>> {
-        let mut sorted: Vec<Value> = Vec::with_capacity(items.len());
-        for item in items {
-            let (mut low, mut high) = (0, sorted.len());
-            while low < high {
-                let middle = low.midpoint(high);
-                if self.order(&item, &sorted[middle], span)?.is_lt() {
-                    high = middle
-                } else {
-                    low = middle + 1
-                }
-            }
-            sorted.insert(low, item);
+    /// Merges sorted halves, since a comparison can fault and the library's sorts cannot.
+    fn sorted(&mut self, mut items: Vec<Value>, span: Span) -> Outcome<Vec<Value>> {
+        if items.len() < 2 {
+            return Ok(items);
         }
-        Ok(sorted)
+        let back = items.split_off(items.len() / 2);
+        let (mut front, mut back) = (self.sorted(items, span)?, self.sorted(back, span)?);
+        let mut largest_first = Vec::new();
+        while let (Some(a), Some(b)) = (front.last(), back.last()) {
+            let larger = if self.order(a, b, span)?.is_gt() {
+                &mut front
+            } else {
+                &mut back
+            };
+            largest_first.extend(larger.pop());
+        }
+        Ok(front
+            .into_iter()
+            .chain(back)
+            .chain(largest_first.into_iter().rev())
+            .collect())
     }
 }
 

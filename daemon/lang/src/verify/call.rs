@@ -4,7 +4,7 @@ use super::statement::Exit;
 use super::value::Value;
 use super::{Machine, Outcome, fault};
 use crate::limits;
-use crate::syntax::{BUILTINS, Expr, Span};
+use crate::syntax::{BUILTINS, Builtin, Expr, ExprKind, Function, Span, Supply, has_keywords};
 
 impl Machine<'_> {
     /// `used` is false for a call that is a statement of its own.
@@ -20,9 +20,7 @@ impl Machine<'_> {
             Value::Function(id) => &self.trial.model.functions[id.0 as usize],
             _ => return fault(span, "this cannot be called"),
         };
-        if function.arity != arguments.len() {
-            return fault(span, "this cannot be called so");
-        }
+
         self.spend(1, span)?;
         let frame = self.variables.len();
         let outermost = !function.inline && !self.computing;
@@ -35,7 +33,10 @@ impl Machine<'_> {
             };
             self.variables.push(Some(value));
         }
-        for _ in function.arity..function.slots {
+        if !function.takes_in_order(arguments) {
+            self.put_in_order(function, arguments, span)?;
+        }
+        for _ in function.arguments.len()..function.slots {
             self.variables.push(None);
         }
         let (caller, fuel) = (std::mem::replace(&mut self.frame, frame), self.fuel);
@@ -58,13 +59,38 @@ impl Machine<'_> {
         Ok(result)
     }
 
+    /// Sorts the values of a call with keywords, which are the last variables, and adds defaults.
+    #[cold]
+    fn put_in_order(&mut self, function: &Function, arguments: &[Expr], span: Span) -> Outcome<()> {
+        let supplies = function.supplies(arguments, self.trial.model);
+        let mut given = self
+            .variables
+            .split_off(self.variables.len() - arguments.len());
+        for supply in supplies.or_else(|error| fault(span, error.message))? {
+            let value = match supply {
+                Supply::Given(at) => given[at].take(),
+                Supply::Default(name) => self.variable(name).clone(),
+            };
+            self.variables.push(value);
+        }
+        Ok(())
+    }
+
     #[inline(never)]
     fn call_builtin(&mut self, at: usize, arguments: &[Expr], span: Span) -> Outcome<Value> {
         let (_, builtin, fewest, most) = BUILTINS[at];
-        if !(fewest..=most).contains(&arguments.len()) {
+        if !(fewest..=most).contains(&arguments.len()) || has_keywords(arguments) {
             return fault(span, "this cannot be called so");
         }
         let result = match arguments {
+            [only]
+                if let (Builtin::Any | Builtin::All, ExprKind::Generator(item, clauses)) =
+                    (builtin, &only.kind) =>
+            {
+                let all = builtin == Builtin::All;
+                let exhausted = self.iterate(clauses, &mut |this| Ok(this.holds(item)? == all))?;
+                Value::Int((exhausted == all).into())
+            }
             [only] => {
                 let values = [self.value(only)?];
                 self.builtin(builtin, &values, span)?

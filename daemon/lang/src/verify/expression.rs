@@ -2,14 +2,11 @@
 
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
-use super::memory::{ArrayRef, CellRef};
-use super::operators::{arithmetic, compare_numbers};
+use super::operators::arithmetic;
 use super::value::{Sequence, Value};
 use super::{Machine, Outcome, fault};
 use crate::limits;
-use crate::syntax::{Clause, Comparison, Expr, ExprKind, Name, Span};
+use crate::syntax::{Clause, Expr, ExprKind, Name, Span};
 
 impl Machine<'_> {
     #[inline(always)]
@@ -35,116 +32,6 @@ impl Machine<'_> {
             .iter()
             .map(|expression| self.value(expression))
             .collect()
-    }
-
-    /// As [`Self::value`] where only a number will do, which is most of the time and much faster.
-    #[inline(always)]
-    pub(super) fn integer(&mut self, expression: &Expr) -> Outcome<i64> {
-        match expression.kind {
-            ExprKind::Int(value) => Ok(value),
-            ExprKind::Name(name) if let Some(Value::Int(value)) = self.variable(name) => Ok(*value),
-            _ => self.compound_integer(expression),
-        }
-    }
-
-    #[inline(never)]
-    fn compound_integer(&mut self, expression: &Expr) -> Outcome<i64> {
-        let span = expression.span;
-        match &expression.kind {
-            ExprKind::Binary(operator, left, right) => self.deeper(span, |this| {
-                arithmetic(*operator, this.integer(left)?, this.integer(right)?, span)
-            }),
-            ExprKind::Index(base, indices) if let Some(array) = self.array(base) => {
-                let cell = self.deeper(span, |this| this.cell(array, indices, span))?;
-                self.memory.read(cell, span)
-            }
-            ExprKind::Name(name) if let Some(Value::Cell(cell)) = *self.variable(*name) => {
-                self.memory.read(cell, span)
-            }
-            _ => self.any_integer(expression),
-        }
-    }
-
-    #[inline(never)]
-    fn any_integer(&mut self, expression: &Expr) -> Outcome<i64> {
-        let value = self.value(expression)?;
-        self.number(&value, expression.span)
-    }
-
-    /// The cell that a `set_to` or an `observe_value` is about.
-    #[inline]
-    pub(super) fn target(&mut self, expression: &Expr) -> Outcome<CellRef> {
-        if let ExprKind::Index(base, indices) = &expression.kind
-            && let Some(array) = self.array(base)
-        {
-            return self.cell(array, indices, expression.span);
-        }
-        match self.value(expression)? {
-            Value::Cell(cell) => Ok(cell),
-            _ => fault(expression.span, "expected a cell"),
-        }
-    }
-
-    #[inline(always)]
-    fn array(&mut self, base: &Expr) -> Option<ArrayRef> {
-        match base.kind {
-            ExprKind::Name(name) if let Some(Value::Array(array)) = self.variable(name) => {
-                Some(*array)
-            }
-            _ => None,
-        }
-    }
-
-    fn cell(&mut self, array: ArrayRef, indices: &[Expr], span: Span) -> Outcome<CellRef> {
-        match indices {
-            [i] => {
-                let index = [self.integer(i)?];
-                self.memory.index(array, &index, span)
-            }
-            [i, j] => {
-                let index = [self.integer(i)?, self.integer(j)?];
-                self.memory.index(array, &index, span)
-            }
-            _ => {
-                let index = self.integers(indices)?;
-                self.memory.index(array, &index, span)
-            }
-        }
-    }
-
-    fn integers(&mut self, expressions: &[Expr]) -> Outcome<SmallVec<[i64; 4]>> {
-        let mut numbers = SmallVec::new();
-        for expression in expressions {
-            numbers.push(self.integer(expression)?);
-        }
-        Ok(numbers)
-    }
-
-    pub(super) fn holds(&mut self, test: &Expr) -> Outcome<bool> {
-        if let ExprKind::Compare(left, links) = &test.kind
-            && let [(comparison, right)] = &links[..]
-            && !matches!(comparison, Comparison::In | Comparison::NotIn)
-            && self.is_number(left)
-            && self.is_number(right)
-        {
-            let numbers = (self.integer(left)?, self.integer(right)?);
-            return Ok(compare_numbers(*comparison, numbers.0, numbers.1));
-        }
-        let value = self.value(test)?;
-        self.is_true(&value, test.span)
-    }
-
-    /// Whether an expression is plainly a number or a cell.
-    #[inline(always)]
-    fn is_number(&mut self, expression: &Expr) -> bool {
-        match &expression.kind {
-            ExprKind::Int(_) => true,
-            ExprKind::Name(name) => {
-                matches!(self.variable(*name), Some(Value::Int(_) | Value::Cell(_)))
-            }
-            ExprKind::Index(base, _) => self.array(base).is_some(),
-            _ => false,
-        }
     }
 
     #[inline(always)]
@@ -220,9 +107,16 @@ impl Machine<'_> {
             },
             ExprKind::List(items) => Value::sequence_of(self.values(items)?, false),
             ExprKind::Tuple(items) => Value::sequence_of(self.values(items)?, true),
-            ExprKind::Comprehension(item, clauses) => {
+            ExprKind::Keyword(_, value) => return self.value(value),
+            ExprKind::Comprehension(item, clauses) | ExprKind::Generator(item, clauses) => {
                 let mut results = Vec::new();
-                self.gather(item, clauses, &mut results)?;
+                self.iterate(clauses, &mut |this| {
+                    results.push(this.value(item)?);
+                    Ok(results.len() <= limits::LIST)
+                })?;
+                if results.len() > limits::LIST {
+                    return fault(span, "the list is too long");
+                }
                 Value::sequence_of(results, false)
             }
             ExprKind::Index(base, indices) => {
@@ -264,35 +158,26 @@ impl Machine<'_> {
         self.pay_for(value, span)
     }
 
-    fn gather(&mut self, item: &Expr, clauses: &[Clause], results: &mut Vec<Value>) -> Outcome<()> {
-        let [
-            Clause {
-                target,
-                items,
-                tests,
-            },
-            inner @ ..,
-        ] = clauses
-        else {
-            results.push(self.value(item)?);
-            return if results.len() > limits::LIST {
-                fault(item.span, "the list is too long")
-            } else {
-                Ok(())
-            };
+    /// Calls `visit` for each assignment that the clauses make, for as long as it says to go on.
+    pub(super) fn iterate(
+        &mut self,
+        clauses: &[Clause],
+        visit: &mut dyn FnMut(&mut Self) -> Outcome<bool>,
+    ) -> Outcome<bool> {
+        let [clause, inner @ ..] = clauses else {
+            return visit(self);
         };
-        let source = self.value(items)?;
-        let source = source.sequence(items.span)?;
+        let (source, span) = (self.value(&clause.items)?, clause.items.span);
+        let source = source.sequence(span)?;
         for value in (0..).map_while(|at| source.get(at)) {
-            self.spend(1, items.span)?;
-            self.assign(target, value, items.span)?;
-            if tests
-                .iter()
-                .try_fold(true, |all, test| Outcome::Ok(all && self.holds(test)?))?
-            {
-                self.deeper(items.span, |this| this.gather(item, inner, results))?;
+            self.spend(1, span)?;
+            self.assign(&clause.target, value, span)?;
+            let mut tests = clause.tests.iter();
+            let wanted = tests.try_fold(true, |all, test| Outcome::Ok(all && self.holds(test)?))?;
+            if wanted && !self.deeper(span, |this| this.iterate(inner, visit))? {
+                return Ok(false);
             }
         }
-        Ok(())
+        Ok(true)
     }
 }

@@ -6,6 +6,7 @@
 mod builtins;
 mod call;
 mod expression;
+mod integer;
 mod memory;
 mod operators;
 mod statement;
