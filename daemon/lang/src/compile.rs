@@ -2,17 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::panic::resume_unwind;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
-use terpd_plugin_api::Example;
 
 use crate::data::{HyperSets, Hypers, RawBatch, is_data, read_batches};
+use crate::examples::{check_examples, check_outputs};
 use crate::syntax::{self, Model};
 use crate::template::{Template, instantiate};
-use crate::{Batch, Diagnostic, Severity, Source, Task};
+use crate::{Batch, Diagnostic, Severity, Source, Task, limits};
 
 /// The texts of a task.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -104,6 +107,34 @@ impl std::error::Error for CompileError {}
 
 /// Reads, checks and lowers a task.
 pub fn compile(sources: &Sources, settings: &Settings) -> Result<Task, CompileError> {
+    let texts = [&sources.hypers, &sources.data]
+        .into_iter()
+        .flatten()
+        .chain([&sources.model]);
+    if texts.map(|source| source.text().len()).sum::<usize>() <= limits::QUICK_BYTES {
+        return compile_here(sources, settings);
+    }
+    // The parsers cannot be interrupted, so large files are read on a thread that can be left behind.
+    let (sender, receiver) = mpsc::channel();
+    let owned = (sources.clone(), settings.clone());
+    let work = move || drop(sender.send(compile_here(&owned.0, &owned.1)));
+    let Ok(thread) = thread::Builder::new().spawn(work) else {
+        return compile_here(sources, settings);
+    };
+    while !settings.is_stopped() {
+        match receiver.recv_timeout(Duration::from_millis(10)) {
+            Ok(compiled) => return compiled,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+                break;
+            }
+        }
+    }
+    Err(CompileError::Stopped)
+}
+
+fn compile_here(sources: &Sources, settings: &Settings) -> Result<Task, CompileError> {
     let mut diagnostics = Vec::new();
     let parts = match assemble(sources, settings, &mut diagnostics) {
         Ok(parts) => Some(parts),
@@ -175,6 +206,9 @@ fn assemble(
     }
     let (mut templates, mut batches) = (Vec::new(), BTreeMap::new());
     for (hypers, members) in groups {
+        if settings.is_stopped() {
+            return Err(CompileError::Stopped);
+        }
         let group: Vec<&RawBatch> = members.iter().map(|&at| &raw[at]).collect();
         let held_out = !templates.is_empty();
         match instantiate(&model, hypers, &group, settings, held_out, diagnostics) {
@@ -238,62 +272,4 @@ fn hypers_of(
     diagnostics.extend(settings.hypers.keys().filter_map(|name| unused(name)));
     hypers.extend(settings.hypers.clone());
     Ok(hypers)
-}
-
-/// Gives a model that needs no data its one example, and says if the examples ask for nothing.
-fn check_examples(
-    template: &Template,
-    train: &mut Batch,
-    sources: &Sources,
-    settings: &Settings,
-) -> Option<Diagnostic> {
-    let lowered = &template.lowered;
-    let file = sources.data.as_ref().unwrap_or(&sources.model).path();
-    if train.examples().is_empty() {
-        if lowered.inputs.is_empty() {
-            train.push(Example::new(Vec::new(), vec![None; lowered.outputs.len()]));
-        } else if !settings.check_only {
-            let error = Diagnostic::error(format!(
-                "there is no example to give `{}` a value",
-                lowered.inputs[0].name
-            ));
-            let help = match sources.data {
-                Some(_) => format!("add one to batch `{}`", train.name()),
-                None => "name a data file after the model".into(),
-            };
-            return Some(error.with_help(help).in_file(file));
-        }
-    }
-    let observed = train
-        .examples()
-        .iter()
-        .any(|example| example.outputs.iter().any(Option::is_some));
-    let expected = sources.data.is_some() || !settings.check_only;
-    (expected && !observed && !lowered.observes).then(|| {
-        let warning =
-            Diagnostic::warning("the examples constrain nothing: no output is given or observed");
-        warning
-            .with_help("any program that does not fault will pass")
-            .in_file(file)
-    })
-}
-
-/// An output that is expected and never set makes a task unsatisfiable, most likely by mistake.
-fn check_outputs(model: &Model, template: &Template, train: &Batch) -> Option<Diagnostic> {
-    let lowered = &template.lowered;
-    let is_expected = |at: usize| {
-        train
-            .examples()
-            .iter()
-            .any(|example| example.outputs[at].is_some())
-    };
-    let &(at, span) = lowered.never_set.iter().find(|&&(at, _)| is_expected(at))?;
-    let message = format!(
-        "an example expects a value of `{}`, which is never set",
-        lowered.outputs[at]
-    );
-    Some(model.point(
-        span,
-        Diagnostic::warning(message).with_help("so no program exists"),
-    ))
 }

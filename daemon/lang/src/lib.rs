@@ -18,6 +18,7 @@ mod cells;
 mod compile;
 mod data;
 mod diagnostic;
+mod examples;
 mod limits;
 mod lower;
 mod source;

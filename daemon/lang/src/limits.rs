@@ -4,6 +4,8 @@
 pub const TEXT_BYTES: usize = 4 << 20;
 /// Bytes in a JSON file.
 pub const JSON_BYTES: usize = 32 << 20;
+/// Bytes that any of the parsers reads in a moment. No hypers file is larger.
+pub const QUICK_BYTES: usize = 128 << 10;
 /// Values in a data file, once YAML aliases are expanded.
 pub const DATA_VALUES: usize = 5_000_000;
 /// Batches in a data file.

@@ -108,3 +108,39 @@ y.set_to(All(p[0], p[1], p[2]))
 ";
     assert_solved(model, r#"[{"y": 1}]"#);
 }
+
+#[test]
+fn a_chain_of_three_conjuncts_in_a_gate() {
+    let model = "
+y = Output(2)
+p = Param(2)[3]
+if p[0] == 1 and p[1] == 1 and p[2] == 1:
+    y.set_to(1)
+else:
+    y.set_to(0)
+";
+    assert_solved(model, r#"[{"y": 1}]"#);
+    let last_is_false = format!("{model}p[2].observe_value(0)\n");
+    assert_unsatisfiable(&last_is_false, r#"[{"y": 1}]"#);
+}
+
+#[test]
+fn a_value_outside_its_domain_that_nothing_reads() {
+    let model = format!("{ADD}unread = Var(2)\nunread.set_to(step)\n");
+    assert_solved(&model, r#"[{"x": 1, "y": 2}]"#);
+    assert_unsatisfiable(&model, r#"[{"x": 1, "y": 3}]"#);
+}
+
+#[test]
+fn a_cell_that_only_some_programs_set() {
+    let model = format!("{ADD}v = Var(2)\nif step < 2:\n    v.set_to(1)\nv.observe_value(1)\n");
+    assert_solved(&model, r#"[{"x": 1, "y": 2}]"#);
+    assert_unsatisfiable(&model, r#"[{"x": 1, "y": 3}]"#);
+}
+
+#[test]
+fn every_param_pinned() {
+    let model = format!("{ADD}step.set_to_constant(2)\n");
+    assert_solved(&model, r#"[{"x": 1, "y": 3}]"#);
+    assert_unsatisfiable(&model, r#"[{"x": 1, "y": 2}]"#);
+}

@@ -17,7 +17,8 @@ pub struct RawBatch<'a> {
 
 /// Whether a file holds examples rather than hypers.
 pub fn is_data(source: &Source) -> bool {
-    if source.has_extension("py") || source.text().trim_start().starts_with('[') {
+    let text = source.text().trim_start();
+    if source.has_extension("py") || text.starts_with('[') || text.len() > limits::QUICK_BYTES {
         return true;
     }
     match source.deserialize::<Node>() {

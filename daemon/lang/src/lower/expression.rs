@@ -5,7 +5,7 @@ use super::report::Stop;
 use super::tabulate::Operation;
 use super::value::{Value, Values};
 use super::{Lowering, Result};
-use crate::Diagnostic;
+
 use crate::syntax::{Comparison, Expr, ExprKind, Operator, Span, Symbol};
 
 impl Lowering<'_> {
@@ -141,22 +141,12 @@ impl Lowering<'_> {
     }
 
     fn hyper(&self, name: Symbol, span: Span) -> Result<Value> {
-        let (name, hypers) = (self.model.name(name), self.request.hypers);
-        hypers
-            .get(name)
-            .map(|&value| Value::Int(value))
-            .ok_or_else(|| {
-                let unused = hypers
-                    .keys()
-                    .filter(|given| !self.model.hypers.contains(*given));
-                let error = Diagnostic::error(format!("hyperparameter `{name}` has no value"));
-                let help = format!("give it in a hypers file, or with `--set {name}=VALUE`");
-                Stop::of(
-                    span,
-                    error
-                        .suggest(name, unused.map(String::as_str))
-                        .with_help(help),
-                )
-            })
+        let name = self.model.name(name);
+        let value = self.request.hypers.get(name).ok_or_else(|| {
+            Stop::error(span, format!("hyperparameter `{name}` has no value")).with_help(format!(
+                "give it in a hypers file, or with `--set {name}=VALUE`"
+            ))
+        })?;
+        Ok(Value::Int(*value))
     }
 }

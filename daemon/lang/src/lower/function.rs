@@ -261,7 +261,7 @@ impl<'a> Lowering<'a> {
                 format!("{} returns nothing", call()),
             )),
             Err(stop) => {
-                Err(stop.edit(|diagnostic| diagnostic.message += &format!(" in {}", call())))
+                Err(stop.edit(|diagnostic| diagnostic.message += &format!(", in {}", call())))
             }
             result => result,
         }

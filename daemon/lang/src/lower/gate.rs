@@ -67,7 +67,7 @@ impl Lowering<'_> {
         let (slot_mark, cell_mark) = (self.slot_journal.len(), self.cell_journal.len());
         let (mut effects, mut assigned) = (Effects::default(), Short::new());
         let mut results = Arms::with_capacity(arms.len());
-        let mut first_fault = Stop::Quiet;
+        let (mut first_fault, blind) = (Stop::Quiet, self.blind);
         for (group, arm) in arms {
             let outside = (!alone).then(|| (take(&mut self.block), take(&mut self.doomed)));
             self.facts.push((key, group.clone()));
@@ -77,6 +77,10 @@ impl Lowering<'_> {
             if let Some((block, doomed)) = outside {
                 if result.is_err() {
                     self.doom();
+                }
+                // What a fault made this arm skip leaves no other path in the dark.
+                if !self.has_errors {
+                    self.blind = blind;
                 }
                 self.undo_writes(cell_mark, &mut effects);
                 effects.groups.push(group.clone());
@@ -148,6 +152,7 @@ impl Lowering<'_> {
         let all_doomed = arms.iter().all(|&(_, doomed)| doomed);
         let counts = |arm: usize| all_doomed || !arms[arm].1;
         self.doomed |= all_doomed;
+        self.blind |= all_doomed;
         writes.retain(|&mut (_, arm, _)| counts(arm as usize));
         writes.sort_unstable_by_key(|&(cell, ..)| cell.0);
 

@@ -255,6 +255,7 @@ struct Lowering<'a> {
     loops: Vec<(Symbol, i64)>,
     /// Whether statements were skipped after a mistake, so that unset cells are no news.
     blind: bool,
+    has_errors: bool,
     reported: FxHashSet<(Span, bool)>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -298,6 +299,7 @@ impl<'a> Lowering<'a> {
             to_unroll: FxHashSet::default(),
             loops: Vec::new(),
             blind: false,
+            has_errors: false,
             reported: FxHashSet::default(),
             diagnostics: Vec::new(),
         }

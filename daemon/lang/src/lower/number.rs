@@ -66,6 +66,7 @@ impl Lowering<'_> {
                 span,
                 format!("{purpose} must be a constant, but this depends on cells"),
             )
+            .with_help("compute it in a `@Runtime` function, which gets the values of cells")
         })
     }
 

@@ -134,6 +134,7 @@ impl Lowering<'_> {
 
     /// A loop meets one mistake many times, so each place is reported once.
     fn report(&mut self, span: Span, mut diagnostic: Diagnostic) {
+        self.has_errors |= diagnostic.is_error();
         if !self.reported.insert((span, diagnostic.is_error()))
             || self.count(diagnostic.severity) >= limits::DIAGNOSTICS
         {

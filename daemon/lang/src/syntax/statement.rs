@@ -45,7 +45,9 @@ impl Reader {
                     .names
                     .iter()
                     .find(|alias| alias.name.as_str() == "division")?;
-                StmtKind::Evaluate(self.unsupported(division, "true division is"))
+                let error = Diagnostic::error("true division is not supported in a model");
+                let help = "remove this import: `/` rounds down, as `//` does";
+                StmtKind::Evaluate(self.invalid(self.span(division), error.with_help(help)))
             }
             py::Stmt::Expr(statement) if statement.value.is_string_literal_expr() => return None,
             py::Stmt::Expr(statement) => self.expression_statement(&statement.value),

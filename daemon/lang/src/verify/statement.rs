@@ -78,6 +78,9 @@ impl Machine<'_> {
                 *self.variable(declaration.name) = Some(self.declare(declaration, span)?)
             }
             StmtKind::Define(name, function) => {
+                for (slot, default) in &self.trial.model.functions[function.0 as usize].defaults {
+                    *self.variable(*slot) = Some(self.value(default)?);
+                }
                 *self.variable(*name) = Some(Value::Function(*function))
             }
             StmtKind::Assign(targets, value) => {

@@ -1,80 +1,12 @@
-//! The lowering and the verifier implement the language twice, and must agree on every program.
+//! Function bodies mean what they mean in Python.
 
-use terpd_lang::{CompileError, Settings, Source, Sources, Task, compile};
-use terpd_plugin_api::{Problem, Program};
+use terpd_plugin_api::Program;
 
-fn programs(problem: &Problem) -> impl Iterator<Item = Program> {
-    let count: u32 = problem.params.iter().map(|cell| cell.size).product();
-    (0..count).map(|mut number| {
-        let digit = |cell: &terpd_plugin_api::Cell| {
-            let value = number % cell.size;
-            number /= cell.size;
-            value
-        };
-        Program(problem.params.iter().map(digit).collect())
-    })
-}
-
-/// Returns how many runs passed, and how many failed.
-fn compare(task: &Task, name: &str) -> [usize; 2] {
-    let gated = task
-        .gates(&Settings::default())
-        .unwrap_or_else(|error| panic!("{error}\n{name}"));
-    let (graph, gates) = (task.problem().graph().unwrap(), gated.gates().unwrap());
-    let mut counts = [0; 2];
-    for program in programs(task.problem()) {
-        let params = task.params(&program).unwrap();
-        for (at, example) in task.problem().examples.iter().enumerate() {
-            let verdict = task.verify(&params, 0, at);
-            let views = [
-                graph.misses(&program, example) == 0,
-                gates.fits(&program, example),
-            ];
-            assert_eq!(
-                views,
-                [verdict.is_ok(); 2],
-                "{name}\n{program:?}, example {at}: {verdict:?}"
-            );
-            counts[usize::from(verdict.is_err())] += 1;
-        }
-    }
-    counts
-}
-
-fn task(model: &str, data: &str) -> Result<Task, CompileError> {
-    let sources = Sources::new(
-        Source::new("model.py", model),
-        Some(Source::new("data.json", data)),
-        None,
-    );
-    compile(&sources, &Settings::default())
-}
-
-#[test]
-fn both_views_agree_with_the_verifier_on_random_models() {
-    let seeds = std::env::var("TERPD_TEST_SEEDS").map_or(1500, |seeds| seeds.parse().unwrap());
-    let (mut compiled, mut solvable) = (0, 0);
-    for seed in 0..seeds {
-        let (model, data) = terpd_random_models::task(seed);
-        let Ok(task) = task(&model, &data) else {
-            continue;
-        };
-        let [passed, _] = compare(&task, &format!("seed {seed}:\n{model}{data}"));
-        compiled += 1;
-        solvable += u64::from(passed > 0);
-    }
-    assert!(
-        compiled > seeds * 8 / 10,
-        "only {compiled} of {seeds} models compiled"
-    );
-    assert!(
-        solvable > seeds / 3,
-        "only {solvable} of {seeds} models had a passing run"
-    );
-}
+use crate::agreement::compare;
+use crate::task;
 
 /// Each body computes a number from `a` and `b`. The expected values, for `a = 5` and `b = 3`, are CPython's.
-const FUNCTIONS: [(&str, i64); 22] = [
+const FUNCTIONS: [(&str, i64); 27] = [
     ("return (-a) / b + 10", 8),
     ("return a % -b + 10", 9),
     ("return (a << b) >> 1 ^ ~b & 15", 24),
@@ -142,6 +74,14 @@ const FUNCTIONS: [(&str, i64); 22] = [
         "grid = [[0] * 2 for _ in range(2)]\ngrid[0][1] += a\na, b = b, a\nreturn grid[0][1] + grid[1][1] + a",
         8,
     ),
+    (
+        "return any(a % d == 0 for d in (1, 0)) + all(d and a / d for d in (0, 1))",
+        1,
+    ),
+    ("return (a in {1, 5}) + 2 * (b not in {3})", 1),
+    ("xs = [a]\nys = xs.copy()\nys[0] = b\nreturn xs[0]", 5),
+    ("return b if a == 0 else F(b=b, a=a - 1) + 1", 8),
+    ("return -a // 2 + 10 + -b % 4 + -2 ** 2", 4),
 ];
 
 #[test]

@@ -1,0 +1,65 @@
+//! Looks for training examples that are well formed, and yet cannot be what was meant.
+
+use terpd_plugin_api::Example;
+
+use crate::syntax::Model;
+use crate::template::Template;
+use crate::{Batch, Diagnostic, Settings, Sources};
+
+/// Gives a model that needs no data its one example, and says if the examples ask for nothing.
+pub fn check_examples(
+    template: &Template,
+    train: &mut Batch,
+    sources: &Sources,
+    settings: &Settings,
+) -> Option<Diagnostic> {
+    let lowered = &template.lowered;
+    let file = sources.data.as_ref().unwrap_or(&sources.model).path();
+    if train.examples().is_empty() {
+        if lowered.inputs.is_empty() {
+            train.push(Example::new(Vec::new(), vec![None; lowered.outputs.len()]));
+        } else if !settings.check_only {
+            let error = Diagnostic::error(format!(
+                "there is no example to give `{}` a value",
+                lowered.inputs[0].name
+            ));
+            let help = match sources.data {
+                Some(_) => format!("add one to batch `{}`", train.name()),
+                None => "name a data file after the model".into(),
+            };
+            return Some(error.with_help(help).in_file(file));
+        }
+    }
+    let observed = train
+        .examples()
+        .iter()
+        .any(|example| example.outputs.iter().any(Option::is_some));
+    let expected = sources.data.is_some() || !settings.check_only;
+    (expected && !observed && !lowered.observes).then(|| {
+        let warning =
+            Diagnostic::warning("the examples constrain nothing: no output is given or observed");
+        warning
+            .with_help("any program that does not fault will pass")
+            .in_file(file)
+    })
+}
+
+/// An output that is expected and never set makes a task unsatisfiable, most likely by mistake.
+pub fn check_outputs(model: &Model, template: &Template, train: &Batch) -> Option<Diagnostic> {
+    let lowered = &template.lowered;
+    let is_expected = |at: usize| {
+        train
+            .examples()
+            .iter()
+            .any(|example| example.outputs[at].is_some())
+    };
+    let &(at, span) = lowered.never_set.iter().find(|&&(at, _)| is_expected(at))?;
+    let message = format!(
+        "an example expects a value of `{}`, which is never set",
+        lowered.outputs[at]
+    );
+    Some(model.point(
+        span,
+        Diagnostic::warning(message).with_help("so no program exists"),
+    ))
+}

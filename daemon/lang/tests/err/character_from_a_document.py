@@ -1,0 +1,2 @@
+steps = 5
+last = steps − 1

@@ -1,0 +1,2 @@
+steps = Hyper()
+width = #__HYPERPARAM_width__

@@ -1,0 +1,2 @@
+steps = 5
+print steps

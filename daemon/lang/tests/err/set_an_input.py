@@ -1,0 +1,2 @@
+x = Input(2)
+x.set_to(1)

@@ -1,0 +1,2 @@
+v = Var(2)
+#__IMPORT_OBSERVED_INPUTS__

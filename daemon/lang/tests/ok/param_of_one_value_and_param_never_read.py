@@ -1,0 +1,6 @@
+only = Param(1)
+idle = Param(3)
+x = Input(4)
+y = Output(4)
+k = Param(4)
+y.set_to((x + k + only) % 4)
