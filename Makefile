@@ -1,4 +1,4 @@
-# make           the binary and every plugin, in target/release
+# make           the binary, every plugin and the experiments, in target/release
 # make test      install what is missing, then run the tests;  make lint  runs rustfmt and clippy
 # make install   under PREFIX, within DESTDIR;  make uninstall  removes it
 # make dist      a tarball of the same files, in target/dist
@@ -23,7 +23,7 @@ ROOT = $(DESTDIR)$(PREFIX)
 .NOTPARALLEL:
 
 all:
-	$(CARGO) build --release --locked -p terpd $(PLUGINS:%=-p terpd-%-plugin)
+	$(CARGO) build --release --locked -p terpd -p terpd-experiments $(PLUGINS:%=-p terpd-%-plugin)
 
 setup:
 	scripts/setup.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
