@@ -33,7 +33,7 @@ pub const TABLE: usize = 1 << 22;
 /// Cells after unrolling.
 pub const CELLS: usize = 4_000_000;
 /// Param, Input and Output cells.
-pub const INTERFACE_CELLS: usize = 1_000_000;
+pub const INTERFACE_CELLS: usize = 250_000;
 
 /// Items in a list, a tuple or a range.
 pub const LIST: usize = 1 << 22;

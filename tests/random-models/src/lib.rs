@@ -28,6 +28,9 @@ def Put(cell, value):
     else:
         cell.set_to(0)
 
+def Total(cells, start=1):
+    return sum(cells, start) % 3
+
 TABLE = (2, 0, 1)
 x = Input(3)[2]
 y = Output(3)[2]
@@ -147,7 +150,15 @@ impl Writer {
                 let (key, name) = (self.cell(), format!("i{}", self.indent));
                 self.readable
                     .extend([name.clone(), name.clone(), name.clone()]);
-                self.arm(&format!("with {key} as {name}:"), target, depth);
+                self.line(&format!("with {key} as {name}:"));
+                self.indent += 1;
+                // This needs a constant, so the `with` is unrolled.
+                if self.rng.random_bool(0.2) {
+                    self.line(&format!("n = len([k for k in range(3) if k < {name}])"));
+                    self.line(&format!("x[n % 2].observe_value(x[min({name}, 3) % 2])"));
+                }
+                self.set(target, depth - 1);
+                self.indent -= 1;
                 self.readable.truncate(self.readable.len() - 3);
             }
         }
@@ -173,7 +184,7 @@ impl Writer {
             self.expression(depth - 1),
             self.cell(),
         );
-        match self.rng.random_range(0..16) {
+        match self.rng.random_range(0..18) {
             0..=3 => format!(
                 "({a} {} {b})",
                 self.pick(&["+", "+", "-", "*", "^", "&", "|", "/", "%", ">>"])
@@ -188,6 +199,11 @@ impl Writer {
             12 => format!("[{a}, {b}, -5][{cell}]"),
             13 => format!("({a} if {} else {b})", self.test(0)),
             14 => format!("({a} {} {b})", self.pick(&["and", "or"])),
+            15 => format!("Total([{a}, {cell}]{})", self.pick(&["", ", start=q"])),
+            16 => format!(
+                "{}(p[k + {cell}] == {a} for k in range(2))",
+                self.pick(&["any", "all"])
+            ),
             _ => format!("int({})", self.test(depth - 1)),
         }
     }

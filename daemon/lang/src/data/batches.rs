@@ -69,6 +69,7 @@ pub fn read_batches<'a>(
         }
         Node::List(instances) => batches.push(bare(instances, Some(root))),
         node if is_batch(&node) => batches.push(read_batch(node, root, diagnostics)?),
+        Node::Null => return Err(Diagnostic::error("the file is empty").in_file(source.path())),
         node => {
             let error = root.error(format!(
                 "expected a list of batches or of examples, found {node}"

@@ -65,7 +65,12 @@ impl Source {
         }
         let text = error.to_string();
         let cause = text.split(" at line ").next().unwrap_or_default();
-        Diagnostic::error(format!("cannot read this {format}: {cause}")).at(self, at..at + 1)
+        let error =
+            Diagnostic::error(format!("cannot read this {format}: {cause}")).at(self, at..at + 1);
+        match likely_cause(self.text(), at, format == "JSON") {
+            Some(help) => error.with_help(help),
+            None => error,
+        }
     }
 
     /// The YAML scanner takes time quadratic in the depth of brackets.
@@ -86,6 +91,33 @@ impl Source {
         );
         Err(Diagnostic::error(message).at(self, at..at + 1))
     }
+}
+
+/// What is behind a syntax error at this byte, if it is one of the usual things.
+fn likely_cause(text: &str, at: usize, is_json: bool) -> Option<&'static str> {
+    let (before, rest) = text.split_at(text.floor_char_boundary(at));
+    let line = text[before.rfind('\n').map_or(0, |newline| newline + 1)..]
+        .lines()
+        .next()?;
+    let starts = |beginnings: &[&str]| beginnings.iter().any(|word| rest.starts_with(word));
+    Some(if starts(&["```"]) {
+        "remove the Markdown fence around the data"
+    } else if line.contains(['\u{a0}', '\u{201c}', '\u{201d}']) {
+        "this line has a no-break space or a curly quote: retype it"
+    } else if !is_json {
+        let is_indented_by_tab = line.trim_start_matches(' ').starts_with('\t');
+        is_indented_by_tab.then_some("YAML is indented with spaces, and this line has a tab")?
+    } else if starts(&["//", "/*", "#"]) {
+        "JSON has no comments; YAML has, and reads the same brackets"
+    } else if starts(&["NaN", "Infinity"]) {
+        "values are integers, or `null` for any value"
+    } else if starts(&["'", "None", "True", "False", "("]) {
+        "this looks like Python's `print`: write the file with `json.dump`"
+    } else if starts(&["{", "["]) && before.trim_end().ends_with(['}', ']']) {
+        "put a comma between items, and all of them in one list"
+    } else {
+        return None;
+    })
 }
 
 fn locate_json(text: &str, path: &[&str]) -> Option<Range<usize>> {

@@ -65,6 +65,7 @@ impl Lowering<'_> {
                 } else {
                     element.clone()
                 };
+                self.charge(40, span)?;
                 let role = roles.and_then(|roles| roles.get(&index)).copied();
                 self.connect(
                     cell,

@@ -111,6 +111,9 @@ impl Lowering<'_> {
                 let (base, position) = (self.evaluate(list)?, self.evaluate(index)?);
                 self.replace_item(&base, &position, value, list.span)?;
             }
+            Target::Unpack(targets) if targets.is_empty() => {
+                return Err(Stop::error(span, "there is no name to unpack this into"));
+            }
             Target::Unpack(targets) => {
                 for (at, target) in targets.iter().enumerate() {
                     let item = self.unpack(&value, at, targets.len(), span)?;

@@ -40,9 +40,13 @@ pub fn parse(
             ..Reader::default()
         };
         if snippet.is_some() {
-            reader.snippet = Snippet::split(reader.file(1)?);
+            let statements = reader.file(1)?;
+            reader.split_snippet(statements);
         }
         let body = reader.file(0)?;
+        if body.is_empty() && reader.diagnostics.is_empty() {
+            return Err(Diagnostic::error("the model is empty").in_file(model.path()));
+        }
         reader.check_snippet_placed();
         reader.check_uses();
         reader.infer_inline();

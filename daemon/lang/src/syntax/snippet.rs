@@ -1,6 +1,6 @@
 //! A snippet file holds one example as statements: inputs to set, and outputs to observe.
 
-use super::{Loop, Reader, Stmt, StmtKind};
+use super::{ExprKind, Loop, Reader, Span, Stmt, StmtKind};
 use crate::Diagnostic;
 
 /// The statements that are still waiting for their marker.
@@ -10,44 +10,62 @@ pub struct Snippet {
     pub outputs: Vec<Stmt>,
 }
 
-impl Snippet {
-    pub fn split(statements: Vec<Stmt>) -> Self {
-        let half = |wanted: fn(&StmtKind) -> bool| {
-            let (mut block, mut found) = (statements.clone(), false);
-            keep(&mut block, wanted, &mut found);
-            if found { block } else { Vec::new() }
-        };
-        Self {
-            inputs: half(|kind| matches!(kind, StmtKind::Set(..))),
-            outputs: half(|kind| matches!(kind, StmtKind::Observe(..))),
-        }
-    }
-}
-
-/// Drops the other half's statements, and keeps the loops and constants around them.
-fn keep(block: &mut Vec<Stmt>, wanted: fn(&StmtKind) -> bool, found: &mut bool) {
+/// Drops the statements that are not `wanted`, and keeps the loops and constants around them.
+/// Returns the place of each that is.
+fn keep(block: &mut Vec<Stmt>, wanted: fn(&StmtKind) -> bool) -> Vec<Span> {
+    let mut found = Vec::new();
     block.retain_mut(|statement| {
         match &mut statement.kind {
-            kind if wanted(kind) => *found = true,
+            kind if wanted(kind) => found.push(statement.span),
             StmtKind::Set(..) | StmtKind::Observe(..) => return false,
             StmtKind::If(arms, otherwise) => {
-                arms.iter_mut()
-                    .for_each(|(_, body)| keep(body, wanted, found));
-                keep(otherwise, wanted, found);
+                for body in arms.iter_mut().map(|(_, body)| body).chain([otherwise]) {
+                    found.extend(keep(body, wanted));
+                }
             }
             StmtKind::For(_, _, Loop { body, otherwise })
             | StmtKind::While(_, Loop { body, otherwise }) => {
-                keep(body, wanted, found);
-                keep(otherwise, wanted, found);
+                found.extend(keep(body, wanted));
+                found.extend(keep(otherwise, wanted));
             }
-            StmtKind::With(_, _, body) => keep(body, wanted, found),
+            StmtKind::With(_, _, body) => found.extend(keep(body, wanted)),
             _ => {}
         }
         true
     });
+    found
+}
+
+/// Whether a statement may set or constrain cells, with no telling at which marker it belongs.
+fn is_stray(kind: &StmtKind) -> bool {
+    match kind {
+        StmtKind::Evaluate(value) => matches!(value.kind, ExprKind::Call(..)),
+        _ => matches!(kind, StmtKind::Assert(_) | StmtKind::Declare(_)),
+    }
 }
 
 impl Reader {
+    pub(super) fn split_snippet(&mut self, mut statements: Vec<Stmt>) {
+        let half = |wanted| {
+            let mut block = statements.clone();
+            if keep(&mut block, wanted).is_empty() {
+                Vec::new()
+            } else {
+                block
+            }
+        };
+        self.snippet = Snippet {
+            inputs: half(|kind| matches!(kind, StmtKind::Set(..))),
+            outputs: half(|kind| matches!(kind, StmtKind::Observe(..))),
+        };
+        for span in keep(&mut statements, is_stray) {
+            let error = Diagnostic::error("this statement belongs to neither marker");
+            let help =
+                "a snippet has `set_to_constant` and `observe_value`, with loops and constants";
+            self.report(span, error.with_help(help));
+        }
+    }
+
     /// Dropping half of an example in silence would give a wrong "solved".
     pub(super) fn check_snippet_placed(&mut self) {
         let Snippet { inputs, outputs } = std::mem::take(&mut self.snippet);

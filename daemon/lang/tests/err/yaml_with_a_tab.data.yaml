@@ -1,0 +1,2 @@
+instances:
+	- {x: 1, y: 2}
