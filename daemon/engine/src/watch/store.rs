@@ -4,6 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use terpd_lang::Diagnostic;
@@ -56,8 +58,7 @@ impl Store {
         if self.locked.as_ref().and_then(identity) == identity(&root) {
             return Ok(false);
         }
-        // On a file system without locks, the watch goes on without one.
-        if let Err(TryLockError::WouldBlock) = root.try_lock() {
+        if !lock(&root) {
             let root = self.root.display();
             let error = Diagnostic::error(format!("another terpd is already watching {root}"));
             return Err(error.with_help("stop that one, or read its results in .terpd there"));
@@ -114,4 +115,17 @@ impl Store {
     fn path(&self, task: &str) -> PathBuf {
         self.folder.join(format!("{task}.json"))
     }
+}
+
+/// False if another process keeps the lock. It waits a little, because a worker that a killed
+/// daemon was just starting holds the lock until its `exec`.
+fn lock(root: &File) -> bool {
+    for _ in 0..25 {
+        match root.try_lock() {
+            Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(10)),
+            // On a file system without locks, the watch goes on without one.
+            _ => return true,
+        }
+    }
+    false
 }
