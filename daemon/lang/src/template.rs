@@ -88,7 +88,7 @@ pub fn instantiate(
 
     // Which Vars are inputs is known only now that it is known which of them the model sets.
     let roles = roles(&lowered, given.iter().flatten());
-    if !unspecified && gives_vars(&lowered) {
+    if !unspecified && (lowered.is_tentative || gives_vars(&lowered)) {
         lowered = lower::graph(Request {
             vars: GivenVars::Exactly(&roles),
             ..request

@@ -31,6 +31,15 @@ def Put(cell, value):
 def Total(cells, start=1):
     return sum(cells, start) % 3
 
+def Offset(a):
+    if q == 0:
+        return a
+    if a < 2:
+        return a + 1
+
+def Either(a, b=None):
+    return b if a is None else a
+
 TABLE = (2, 0, 1)
 x = Input(3)[2]
 y = Output(3)[2]
@@ -184,7 +193,7 @@ impl Writer {
             self.expression(depth - 1),
             self.cell(),
         );
-        match self.rng.random_range(0..18) {
+        match self.rng.random_range(0..19) {
             0..=3 => format!(
                 "({a} {} {b})",
                 self.pick(&["+", "+", "-", "*", "^", "&", "|", "/", "%", ">>"])
@@ -193,7 +202,10 @@ impl Writer {
                 "{}({a}, {b})",
                 self.pick(&["Mix", "Mix", "Mix", "min", "max", "Ratio"])
             ),
-            7 => format!("{}({cell})", self.pick(&["Partial", "int", "abs"])),
+            7 => format!(
+                "{}({cell})",
+                self.pick(&["Partial", "Offset", "int", "abs"])
+            ),
             8..=10 => format!("{}[{cell}]", self.pick(&["p", "p", "p", "p", "x", "v"])),
             11 => format!("TABLE[{cell} - {b}]"),
             12 => format!("[{a}, {b}, -5][{cell}]"),
@@ -204,6 +216,16 @@ impl Writer {
                 "{}(p[k + {cell}] == {a} for k in range(2))",
                 self.pick(&["any", "all"])
             ),
+            17 => match self.rng.random_range(0..5) {
+                0 => format!("Either(Offset({cell}), {a})"),
+                1 => format!("Either({cell})"),
+                2 => format!(
+                    "(Offset({cell}) {} {a})",
+                    self.pick(&["==", "!=", "or", "and"])
+                ),
+                3 => format!("((Offset({cell}) and {a}) is None)"),
+                _ => format!("(Offset({cell}) in (None, {a}))"),
+            },
             _ => format!("int({})", self.test(depth - 1)),
         }
     }

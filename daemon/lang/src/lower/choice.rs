@@ -100,6 +100,11 @@ impl Lowering<'_> {
         self.each_value(&number, |value| value, span, fixed)
     }
 
+    pub(super) fn choice_truth(&mut self, choice: &Choice, span: Span) -> Result<Value> {
+        let truths = self.each_option(choice, span, |this, option| this.truth(option, span))?;
+        self.number(&truths, span)
+    }
+
     pub(super) fn choice_number(&mut self, choice: &Choice, span: Span) -> Result<Value> {
         let key = &choice.key;
         let options = &match self.settled_numbers(choice) {

@@ -40,9 +40,13 @@ impl Lowering<'_> {
         right: &Value,
         span: Span,
     ) -> Result<Value> {
-        let is_scalar = |value: &Value| {
-            value.is_number()
-                || matches!(value, Value::Cell(_) | Value::Choice(_) | Value::Array(_))
+        let is_scalar = |value: &Value| match value {
+            Value::Array(_) => true,
+            // Its options may be `None` or lists, which can be equal but have no table.
+            Value::Choice(_) if !matches!(comparison, Comparison::Equal | Comparison::NotEqual) => {
+                true
+            }
+            _ => value.is_numeric(),
         };
         match (comparison, left, right) {
             (Comparison::In | Comparison::NotIn, ..) => {

@@ -135,7 +135,7 @@ impl Lowering<'_> {
             _ if holds != decisive => {
                 this.nested(first.span, |this| this.short_circuit(rest, decisive))
             }
-            Value::Cell(_) | Value::Choice(_) => Ok(truth.clone()),
+            Value::Cell(_) | Value::Choice(_) if value.is_numeric() => Ok(truth.clone()),
             _ => Ok(value.clone()),
         })
     }

@@ -89,14 +89,14 @@ impl<'a> Lowering<'a> {
             Value::Function(id) => *id,
             Value::Builtin(at) => {
                 let (name, builtin, fewest, most) = BUILTINS[*at];
-                if let Some(error) = wrong_arity(name, fewest, most, values.len()) {
-                    return Err(Stop::of(span, error));
-                }
                 if has_keywords(arguments) {
                     return Err(Stop::error(
                         span,
                         format!("`{name}` takes no keyword arguments in a model"),
                     ));
+                }
+                if let Some(error) = wrong_arity(name, fewest, most, values.len()) {
+                    return Err(Stop::of(span, error));
                 }
                 return self.builtin(builtin, values, span);
             }
@@ -133,8 +133,7 @@ impl<'a> Lowering<'a> {
             let values = read.collect::<Result<Values>>()?;
             return self.invoke(function, values, span);
         }
-        let is_no_number =
-            |value: &Value| matches!(value, Value::None | Value::List(_) | Value::Range(_));
+        let is_no_number = |value: &Value| !value.is_numeric() && !matches!(value, Value::Array(_));
         if function.domains.is_none() || values.iter().any(is_no_number) {
             return self.call_undecorated(id, values, used, span);
         }
@@ -205,12 +204,8 @@ impl<'a> Lowering<'a> {
         used: bool,
         span: Span,
     ) -> Result<Value> {
-        if values.iter().any(|value| {
-            matches!(
-                value,
-                Value::Cell(_) | Value::Varying(..) | Value::Choice(_)
-            )
-        }) {
+        let varies = |value: &Value| value.constant().is_none();
+        if values.iter().all(Value::is_numeric) && values.iter().any(varies) {
             match self.apply(Operation::Call(id, used), values, span) {
                 Err(Stop::Error(_)) => {}
                 tabulated => return tabulated,
@@ -292,6 +287,8 @@ impl<'a> Lowering<'a> {
         self.slots.truncate(base);
         Ok(match flow? {
             Flow::Return(value) => value,
+            // The `return` may be in a statement that was skipped for its error.
+            _ if self.has_errors && !self.pure => return Err(Stop::Quiet),
             _ => Value::None,
         })
     }

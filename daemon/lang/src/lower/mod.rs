@@ -89,6 +89,8 @@ pub struct Lowered {
     pub graph: Graph,
     pub cells: usize,
     pub observes: bool,
+    /// Whether a Var was read on the chance that examples give it, which leaves the graph incomplete.
+    pub is_tentative: bool,
     /// The outputs that no path sets, by position, each with where it is declared.
     pub never_set: Vec<(usize, Span)>,
     /// The `with` statements whose bodies need a constant.
@@ -163,6 +165,7 @@ fn finish(lowering: Lowering, outputs: &[NodeId]) -> Lowered {
         graph: builder.finish(outputs, conditions),
         cells: lowering.cells.len(),
         observes: lowering.observes,
+        is_tentative: lowering.placeholders > 0,
         never_set,
         unrolled: lowering.unrolled,
         warnings: lowering.diagnostics,

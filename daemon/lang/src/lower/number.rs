@@ -78,6 +78,7 @@ impl Lowering<'_> {
             Value::List(_) | Value::Range(_) => {
                 Ok(Value::Int(self.length(value, span)?.min(1) as i64))
             }
+            Value::Choice(choice) if !value.is_numeric() => self.choice_truth(choice, span),
             _ => self.number(value, span),
         }
     }

@@ -45,6 +45,8 @@ pub const DEAD: i64 = i64::MIN;
 pub struct Choice {
     pub key: NodeId,
     pub options: Arms<Value>,
+    /// Whether every option is numeric.
+    is_numeric: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,8 +71,13 @@ impl Value {
         }
     }
 
-    pub fn is_number(&self) -> bool {
-        matches!(self, Value::Int(_) | Value::Known(_) | Value::Varying(..))
+    /// Whether it is a number or a cell on every run.
+    pub fn is_numeric(&self) -> bool {
+        match self {
+            Value::Int(_) | Value::Known(_) | Value::Varying(..) | Value::Cell(_) => true,
+            Value::Choice(choice) => choice.is_numeric,
+            _ => false,
+        }
     }
 
     /// The same value, marked as depending on cells.
@@ -101,7 +108,11 @@ impl Choice {
     pub fn among(key: NodeId, options: Arms<Value>) -> Value {
         match &options[..] {
             [(_, only)] => only.clone().at_run_time(),
-            _ => Value::Choice(Rc::new(Self { key, options })),
+            _ => Value::Choice(Rc::new(Self {
+                key,
+                is_numeric: options.iter().all(|(_, option)| option.is_numeric()),
+                options,
+            })),
         }
     }
 }

@@ -26,9 +26,9 @@ impl Reader {
                 error.with_help("`terpd run --trace` shows the values of cells"),
             );
         }
-        // What `*list` stands for is unknown, and so is the number of arguments.
+        // With `*list` or keywords, a wrong number of arguments is seldom the real mistake.
         let starred = call.arguments.args.iter().any(py::Expr::is_starred_expr);
-        let usage = if starred {
+        let usage = if starred || !call.arguments.keywords.is_empty() {
             Usage::Read
         } else {
             Usage::Call(call.arguments.len())

@@ -2,6 +2,7 @@
 
 use ruff_python_ast as py;
 
+use super::returns::fold_returns;
 use super::scope::Binding;
 use super::{Expr, ExprKind, Function, FunctionId, Reader, StmtKind, Target};
 use crate::Diagnostic;
@@ -53,7 +54,10 @@ impl Reader {
         self.cell_statement = None;
         let id = FunctionId(self.functions.len() as u32);
         self.scopes.enter_function(id, &arguments, &function.body);
-        let body = self.block(&function.body);
+        let mut body = self.block(&function.body);
+        if domains.is_none() {
+            fold_returns(&mut body);
+        }
         self.loops = loops;
         if let (Some(span), Some(_)) = (self.cell_statement, &domains) {
             let error = Diagnostic::error(format!(
@@ -104,13 +108,15 @@ impl Reader {
         inline: &mut bool,
     ) {
         let (callee, arguments) = match decorator {
-            py::Expr::Call(call) if call.arguments.keywords.is_empty() => {
-                (&*call.func, &call.arguments.args[..])
-            }
+            py::Expr::Call(call) => (&*call.func, &call.arguments.args[..]),
             _ => (decorator, &[][..]),
         };
         let name = callee.as_name_expr().map_or("", |name| name.id.as_str());
+        let has_keywords = decorator
+            .as_call_expr()
+            .is_some_and(|call| !call.arguments.keywords.is_empty());
         let error = match (name, arguments) {
+            _ if has_keywords => Diagnostic::error("a decorator takes no keyword arguments"),
             ("Inline", []) => return *inline = true,
             ("Runtime" | "CompileMe", [inputs, output]) => {
                 let (inputs, output) = (self.expression(inputs), self.expression(output));

@@ -6,6 +6,7 @@ mod expression;
 mod function;
 mod mistakes;
 mod prepare;
+mod returns;
 mod scope;
 mod signature;
 mod snippet;

@@ -7,6 +7,32 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{BUILTINS, FunctionId, Name, Reader, Span, Symbol, wrong_arity, wrong_rank};
 use crate::Diagnostic;
 
+/// Built-ins of Python that a model does not have.
+const ABSENT: [&str; 22] = [
+    "bin",
+    "chr",
+    "cmp",
+    "dict",
+    "eval",
+    "exec",
+    "filter",
+    "float",
+    "getattr",
+    "hex",
+    "input",
+    "isinstance",
+    "iter",
+    "long",
+    "map",
+    "next",
+    "open",
+    "ord",
+    "reduce",
+    "round",
+    "set",
+    "str",
+];
+
 /// What is certain of a global, from all the places that assign it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Binding {
@@ -38,6 +64,8 @@ pub struct Scopes {
     all_locals: FxHashSet<Symbol>,
     /// The variables of the comprehensions being read, which hide all others.
     hidden: Vec<(Symbol, Name)>,
+    /// The names in `from ... import`, which binds nothing.
+    pub imported: FxHashSet<String>,
 }
 
 impl Default for Scopes {
@@ -56,6 +84,7 @@ impl Default for Scopes {
             locals: FxHashMap::default(),
             all_locals: FxHashSet::default(),
             hidden: Vec::new(),
+            imported: FxHashSet::default(),
         }
     }
 }
@@ -218,6 +247,11 @@ impl Scopes {
             .chain(["Param", "Var", "Input", "Output", "Hyper"])
             .filter(|text| *text != name);
         let error = Diagnostic::error(format!("unknown name `{name}`"));
+        if self.imported.contains(name) {
+            return error.with_help("a model cannot import anything: define it here");
+        } else if ABSENT.contains(&name) {
+            return error.with_help("this built-in of Python is not supported in a model");
+        }
         // The paper's models put `const_` before their constants, and it is easily left out.
         let prefixed = |text: &&str| {
             text.strip_suffix(name)

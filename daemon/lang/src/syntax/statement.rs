@@ -41,6 +41,13 @@ impl Reader {
         Some(match statement {
             py::Stmt::Pass(_) => return None,
             py::Stmt::ImportFrom(import) => {
+                let names = import
+                    .names
+                    .iter()
+                    .map(|alias| alias.asname.as_ref().unwrap_or(&alias.name));
+                self.scopes
+                    .imported
+                    .extend(names.map(|name| name.to_string()));
                 let division = import
                     .names
                     .iter()
@@ -49,7 +56,14 @@ impl Reader {
                 let help = "remove this import: `/` rounds down, as `//` does";
                 StmtKind::Evaluate(self.invalid(self.span(division), error.with_help(help)))
             }
-            py::Stmt::Expr(statement) if statement.value.is_string_literal_expr() => return None,
+            py::Stmt::Expr(statement)
+                if matches!(
+                    *statement.value,
+                    py::Expr::StringLiteral(_) | py::Expr::EllipsisLiteral(_)
+                ) =>
+            {
+                return None;
+            }
             py::Stmt::Expr(statement) => self.expression_statement(&statement.value),
             py::Stmt::FunctionDef(function) => self.function(function),
             py::Stmt::Assign(assign) => self.assignment(&assign.targets, &assign.value),
