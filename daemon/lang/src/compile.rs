@@ -114,7 +114,7 @@ pub fn compile(sources: &Sources, settings: &Settings) -> Result<Task, CompileEr
     if texts.map(|source| source.text().len()).sum::<usize>() <= limits::QUICK_BYTES {
         return compile_here(sources, settings);
     }
-    // The parsers cannot be interrupted, so large files are read on a thread that can be left behind.
+    // The parsers cannot be interrupted, so large files go to a thread that can be left behind.
     let (sender, receiver) = mpsc::channel();
     let owned = (sources.clone(), settings.clone());
     let work = move || drop(sender.send(compile_here(&owned.0, &owned.1)));

@@ -56,7 +56,7 @@ pub fn instantiate(
             .filter(|array| array.kind == Kind::Var);
         vars.any(|array| is_given(&array.name))
     };
-    // Only the verifier sees held-out batches, but `check` looks for mistakes with their hypers too.
+    // Only the verifier sees held-out batches, but `check` tries their hypers too.
     let surveyed = (held_out && !settings.check_only).then(|| lower::survey(request));
     let mut lowered = match surveyed.transpose()? {
         Some(surveyed) if !gives_vars(&surveyed) => surveyed,

@@ -108,7 +108,7 @@ impl Lowering<'_> {
         })
     }
 
-    /// The choice of cells if `number`, which follows `before`, is the only one of `indices` to vary
+    /// The choice of cells if `number`, which follows `before`, is the only index to vary
     /// and is always in range. That is usual, and needs no gate.
     fn cells_along(
         &mut self,

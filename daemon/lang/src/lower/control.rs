@@ -42,8 +42,8 @@ impl Lowering<'_> {
         self.run_block(otherwise)
     }
 
-    /// The graph view runs the body once, on the symbol, unless the body needs a constant. The gates
-    /// view runs it once for each value.
+    /// The graph view runs the body once, on the symbol, unless the body needs a constant.
+    /// The gates view runs it once for each value.
     pub(super) fn run_with(
         &mut self,
         subject: &Expr,

@@ -53,7 +53,7 @@ fn needed(graph: &Graph, steps: &[Step], outputs: &[NodeId]) -> Vec<bool> {
     needed
 }
 
-/// Adds the nodes that faults depend on to `roots`, and what each placeholder depends on to `sources`.
+/// Adds what faults depend on to `roots`, and what each placeholder depends on to `sources`.
 fn collect(steps: &[Step], roots: &mut Vec<NodeId>, sources: &mut FxHashMap<NodeId, Vec<NodeId>>) {
     for step in steps {
         match step {

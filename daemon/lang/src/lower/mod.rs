@@ -89,7 +89,7 @@ pub struct Lowered {
     pub graph: Graph,
     pub cells: usize,
     pub observes: bool,
-    /// Whether a Var was read on the chance that examples give it, which leaves the graph incomplete.
+    /// Whether a Var was read in case examples give it, which leaves the graph incomplete.
     pub is_tentative: bool,
     /// The outputs that no path sets, by position, each with where it is declared.
     pub never_set: Vec<(usize, Span)>,

@@ -58,7 +58,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// `value` as a number that is the same on every run. `purpose` completes "... must be a constant".
+    /// `value` as a number that is the same on every run. `purpose` names it in the error.
     pub(super) fn constant(&mut self, value: &Value, purpose: &str, span: Span) -> Result<i64> {
         let constant = self.number(value, span)?.constant();
         constant.ok_or_else(|| {

@@ -173,7 +173,7 @@ impl Memory<'_> {
 }
 
 impl Machine<'_> {
-    /// Makes the cells, fills them from the program or the example, and returns what the name stands for.
+    /// Makes the cells, fills them from the program or the example, and returns the name's value.
     #[inline(never)]
     pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Outcome<Value> {
         let (name, kind) = (

@@ -224,8 +224,8 @@ impl Machine<'_> {
         limits::with_stack(|| work(self))
     }
 
-    /// Pays for a call, a turn of a loop, or the items of a list. Lowering has a tighter limit, but does not
-    /// see the hypers of held-out batches.
+    /// Pays for a call, a turn of a loop, or the items of a list. Lowering has a tighter limit,
+    /// but does not see the hypers of held-out batches.
     #[inline]
     fn spend(&mut self, steps: usize, span: Span) -> Outcome<()> {
         match self.fuel.checked_sub(steps as u64) {
