@@ -11,7 +11,8 @@ mod tape;
 mod template;
 
 use terpd_plugin_api::{
-    Backend, Description, Error, Flow, Host, Job, OptionSpec, Options, Outcome, Program, View,
+    Backend, Description, Error, Flow, Host, Job, OptionSpec, Options, Outcome, Problem, Program,
+    View,
 };
 
 use crate::kernel::{Bytes, InstructionSet, Wide};
@@ -57,11 +58,7 @@ impl Backend for Anneal {
             ));
         }
         if template.params.is_empty() {
-            let any = Program(vec![0; job.problem.params.len()]);
-            return Ok(match host.offer(&any) {
-                Flow::Stop => Outcome::Stopped,
-                Flow::Continue => Outcome::GaveUp("no param bears on the examples".into()),
-            });
+            return offer_any(&job.problem, host);
         }
         let packings = [true, false]
             .into_iter()
@@ -82,6 +79,16 @@ impl Backend for Anneal {
         }
         Ok(Outcome::Stopped)
     }
+}
+
+/// Where no param bears on the examples, either every program fits or none does.
+fn offer_any(problem: &Problem, host: &dyn Host) -> Result<Outcome, Error> {
+    let (graph, any) = (problem.graph()?, Program(vec![0; problem.params.len()]));
+    let fits = |example| graph.misses(&any, example) == 0;
+    if problem.examples.iter().all(fits) && host.offer(&any) == Flow::Stop {
+        return Ok(Outcome::Stopped);
+    }
+    Ok(Outcome::GaveUp("no param bears on the examples".into()))
 }
 
 fn instruction_set(options: &Options) -> Result<InstructionSet, Error> {
