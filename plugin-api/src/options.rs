@@ -154,8 +154,14 @@ impl fmt::Display for OptionKind {
             Self::Flag => write!(f, "true or false"),
             Self::Integer(low, i64::MAX) => write!(f, "an integer of at least {low}"),
             Self::Integer(low, high) => write!(f, "an integer from {low} to {high}"),
-            Self::Number(low, high) if *high >= f64::MAX => write!(f, "a number of at least {low}"),
-            Self::Number(low, high) => write!(f, "a number from {low} to {high}"),
+            &Self::Number(low, high) => {
+                let [from, to] = [low, high].map(OptionValue::Number);
+                if high >= f64::MAX {
+                    write!(f, "a number of at least {from}")
+                } else {
+                    write!(f, "a number from {from} to {to}")
+                }
+            }
             Self::Choice(choices) => write!(f, "one of {}", choices.join(", ")),
             Self::Text => write!(f, "text"),
         }
@@ -167,6 +173,7 @@ impl fmt::Display for OptionValue {
         match self {
             Self::Flag(value) => value.fmt(f),
             Self::Integer(value) => value.fmt(f),
+            Self::Number(value) if *value != 0.0 && value.abs() < 1e-6 => write!(f, "{value:e}"),
             Self::Number(value) => value.fmt(f),
             Self::Text(value) => value.fmt(f),
         }

@@ -5,6 +5,10 @@
 use terpd_bridge::{Halt, label, symbol};
 use terpd_plugin_api::{Cell, Graph, Job, NodeId, Op, Problem};
 
+/// Sketch's front end spells out each variable's value in terms of the inputs, which takes memory
+/// exponential in the depth of the graph. It does not look through a call.
+const SAME: &str = "\nint same(int value) { return value; }\n";
+
 pub(crate) fn write(job: &Job) -> Result<String, Halt> {
     let problem = &*job.problem;
     let graph = problem.graph()?;
@@ -18,7 +22,7 @@ pub(crate) fn write(job: &Job) -> Result<String, Halt> {
     }
     let holes = problem.params.iter().enumerate();
     let holes: String = holes.map(|(at, cell)| hole(at, cell)).collect();
-    Ok(holes + &template(problem, graph) + &harness(problem))
+    Ok(holes + SAME + &template(problem, graph) + &harness(problem))
 }
 
 fn hole(position: usize, cell: &Cell) -> String {
@@ -68,7 +72,10 @@ fn template(problem: &Problem, graph: &Graph) -> String {
                 _ => format!("{{{}}}[{}]", list(cases.iter().map(name)), name(key)),
             },
         };
-        text += &format!("    int n{at} = {value};\n");
+        text += &match node.op {
+            Op::Param(_) | Op::Input(_) => format!("    int n{at} = {value};\n"),
+            _ => format!("    int n{at} = same({value});\n"),
+        };
     }
     for condition in &graph.conditions {
         text += &format!("    assert {} == 1;\n", name(condition));
