@@ -1,5 +1,6 @@
 //! The backends that drive another program. `recorded/` holds two sketches that terpd wrote, each
-//! with what Sketch 1.7.6 printed for it; a script replays that where no Sketch is installed.
+//! with what Sketch 1.7.6 printed for it, less the lines that name its temporary files. A script
+//! replays that where no Sketch is installed.
 
 use std::fs;
 use std::io::Read;
