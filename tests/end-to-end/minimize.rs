@@ -60,6 +60,19 @@ fn the_hyperparameter_needs_no_value_and_a_gap_above_the_minimum_is_crossed() {
 }
 
 #[test]
+fn the_result_runs_at_its_minimum_unless_the_size_is_set() {
+    let sandbox = sized("n", &[]);
+    sandbox.write("add_hypers.json", r#"{"n": 2}"#);
+    let files = "add.py add_hypers.json add_data.json --json";
+    let solved = sandbox.run(&format!("solve {files} --minimize n")).exits(0);
+    sandbox.write("result.json", solved.stdout);
+    for (flags, size) in [("", 4), ("--set n=7", 7)] {
+        let run = sandbox.run(&format!("run {files} --program result.json {flags}"));
+        assert_eq!(run.exits(0).json()["hypers"]["n"], size);
+    }
+}
+
+#[test]
 fn an_incomplete_backend_proves_no_minimum() {
     let run = sized("n", &["unsure"]).solve("--minimize n --set n=9 --backend unsure");
     let minimum = &run.exits(0).json()["minimum"];

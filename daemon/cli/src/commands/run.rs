@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use terpd_engine::FailedExample;
 use terpd_lang::{Cells, Diagnostic, Source, Task, printable};
@@ -32,6 +32,18 @@ pub struct Arguments {
     choice: Choice,
 }
 
+/// A result of `--minimize`, whose program has another size than the task's files give.
+#[derive(Deserialize)]
+struct Minimized {
+    minimum: Minimum,
+}
+
+#[derive(Deserialize)]
+struct Minimum {
+    hyper: String,
+    value: i64,
+}
+
 #[derive(Serialize)]
 struct Tally<'a> {
     #[serde(skip)]
@@ -44,11 +56,22 @@ struct Tally<'a> {
 pub fn run(arguments: &Arguments) -> Exit {
     let name = arguments.files.input().name();
     let refuse = |errors: &[Diagnostic]| super::refuse_task(&name, errors, arguments.json);
-    let task = match arguments.files.compile(&arguments.choice.settings()) {
+    let program = match Source::read(&arguments.program) {
+        Ok(program) => program,
+        Err(error) => return refuse(&[error]),
+    };
+    let mut settings = arguments.choice.settings();
+    if let Ok(Minimized { minimum }) = program.deserialize() {
+        settings
+            .hypers
+            .entry(minimum.hyper)
+            .or_insert(minimum.value);
+    }
+    let task = match arguments.files.compile(&settings) {
         Ok(task) => task,
         Err(diagnostics) => return refuse(&diagnostics),
     };
-    let params = Source::read(&arguments.program).and_then(|file| task.read_params(&file));
+    let params = task.read_params(&program);
     let tallied = params.and_then(|params| Ok((tally(&task, &params, arguments.example)?, params)));
     let (tallies, params) = match tallied {
         Ok(tallied) => tallied,
