@@ -35,6 +35,11 @@ impl Reader {
             py::Operator::Add => Operator::Add,
             py::Operator::Sub => Operator::Subtract,
             py::Operator::Mult => Operator::Multiply,
+            py::Operator::Div if self.true_division => {
+                let error = Diagnostic::error("true division is not supported in a model");
+                let help = "write `//`: after `from __future__ import division`, `/` makes a float";
+                return Err(self.invalid(span, error.with_help(help)));
+            }
             py::Operator::Div | py::Operator::FloorDiv => Operator::Divide,
             py::Operator::Mod => Operator::Modulo,
             py::Operator::Pow => Operator::Power,

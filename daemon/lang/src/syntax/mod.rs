@@ -76,6 +76,8 @@ struct Reader {
     hypers: std::collections::BTreeSet<String>,
     snippet: Snippet,
     imports_inputs: bool,
+    /// Whether `from __future__ import division` has been read.
+    true_division: bool,
     loops: usize,
     /// The first statement that works on cells in the function being read.
     cell_statement: Option<Span>,

@@ -48,13 +48,8 @@ impl Reader {
                 self.scopes
                     .imported
                     .extend(names.map(|name| name.to_string()));
-                let division = import
-                    .names
-                    .iter()
-                    .find(|alias| alias.name.as_str() == "division")?;
-                let error = Diagnostic::error("true division is not supported in a model");
-                let help = "remove this import: `/` rounds down, as `//` does";
-                StmtKind::Evaluate(self.invalid(self.span(division), error.with_help(help)))
+                self.true_division |= import.names.iter().any(|alias| &alias.name == "division");
+                return None;
             }
             py::Stmt::Expr(statement)
                 if matches!(
