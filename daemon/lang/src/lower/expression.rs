@@ -85,7 +85,8 @@ impl Lowering<'_> {
                 self.compare(Comparison::Equal, &truth, &Value::Int(0), span)
             }
             ExprKind::Binary(operator, left, right) => {
-                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                let left = self.left_operand(*operator, left, right)?;
+                let right = self.evaluate(right)?;
                 self.binary(*operator, left, right, span)
             }
             ExprKind::Compare(first, links) => {

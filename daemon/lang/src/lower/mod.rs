@@ -25,6 +25,7 @@ mod list;
 mod merge;
 mod names;
 mod number;
+mod remainder;
 mod report;
 mod statement;
 mod tabulate;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use terpd_plugin_api::{NodeId, Op};
 
 use super::gate::Step;
@@ -189,6 +190,34 @@ impl Lowering<'_> {
         });
         self.tables
             .map(&mut self.builder, column.root, &Short::from_iter(filled))
+    }
+
+    /// A node with one value for each different row of `columns`, which are rewritten to go by it
+    /// rather than by `root`. That is `root` itself unless it is at least twice as large.
+    pub(super) fn condense(
+        &mut self,
+        root: NodeId,
+        columns: Vec<&mut Entries>,
+        span: Span,
+    ) -> Result<NodeId> {
+        let size = self.size(root) as usize;
+        self.charge(2 * size * columns.len(), span)?;
+        let (mut codes, mut firsts) = (Vec::with_capacity(size), Vec::new());
+        let mut known = FxHashMap::default();
+        for value in 0..size {
+            let row = Short::from_iter(columns.iter().map(|entries| entries[value]));
+            codes.push(*known.entry(row).or_insert_with(|| {
+                firsts.push(value);
+                firsts.len() as u32 - 1
+            }));
+            if 2 * firsts.len() > size {
+                return Ok(root);
+            }
+        }
+        for entries in columns {
+            *entries = firsts.iter().map(|&value| entries[value]).collect();
+        }
+        Ok(self.tables.map(&mut self.builder, root, &codes))
     }
 
     /// Requires of every run that gets here that `number` passes `test`. Says whether one can.

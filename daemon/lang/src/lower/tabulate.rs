@@ -17,6 +17,9 @@ use super::{Lowering, Result};
 use crate::limits;
 use crate::syntax::{Comparison, FunctionId, Operator, Span};
 
+/// A table of more entries than this is worth further nodes that make it smaller.
+pub const LARGE_TABLE: usize = 1 << 18;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Operation {
     Calculate(Operator),
@@ -158,6 +161,17 @@ impl Lowering<'_> {
             } else {
                 result.map(Value::Known).map_err(Stop::at_run_time)
             };
+        }
+
+        let sizes = roots.iter().map(|&root| self.size(root) as usize);
+        if roots.len() > 1 && sizes.fold(1, usize::saturating_mul) > LARGE_TABLE {
+            for (at, root) in roots.iter_mut().enumerate() {
+                let of_root = arguments.iter_mut().filter_map(|argument| match argument {
+                    Argument::Varying(root, entries) if *root == at => Some(entries),
+                    _ => None,
+                });
+                *root = self.condense(*root, of_root.collect(), span)?;
+            }
         }
 
         let key = (operation, arguments);

@@ -6,6 +6,7 @@ mod functions;
 mod limits;
 mod mutation;
 mod snapshots;
+mod wide_values;
 
 use terpd_lang::{CompileError, Settings, Source, Sources, Task, compile};
 
