@@ -1,7 +1,7 @@
 //! Vectors with one lane for each chain. They are plain arrays, in loops that the compiler
 //! vectorises for whichever instruction set the caller is compiled for.
 
-use std::ops::{BitAnd, BitXor, Deref, DerefMut};
+use std::ops::{BitAnd, Deref, DerefMut};
 
 /// The number of chains.
 pub const LANES: usize = 64;
@@ -13,10 +13,28 @@ pub struct Lanes<T>(pub [T; LANES]);
 /// All ones in the lanes where something holds, and zero in the others.
 pub type Mask = Lanes<u8>;
 
+/// An integer that a lane may hold.
+pub trait Bits: Copy + Default {
+    /// `other` if `mask` is all ones, and `self` if it is zero.
+    fn blend(self, mask: u8, other: Self) -> Self;
+}
+
+macro_rules! bits {
+    ($($type:ty),*) => {$(
+        impl Bits for $type {
+            /// Written with an `if`, this is compiled to 64 loads through chosen pointers.
+            #[inline(always)]
+            fn blend(self, mask: u8, other: Self) -> Self {
+                self ^ ((self ^ other) & mask as i8 as Self)
+            }
+        }
+    )*};
+}
+
+bits!(u8, i16, u32);
+
 /// The type that holds a cell's value.
-pub trait Word:
-    Copy + Default + Ord + Into<u32> + BitAnd<Output = Self> + BitXor<Output = Self>
-{
+pub trait Word: Bits + Ord + Into<u32> + BitAnd<Output = Self> {
     /// The low bits of `value`.
     fn truncate(value: u32) -> Self;
     /// `(self + step) % size`, where both are below the size, and `last` is `size - 1`.
@@ -61,14 +79,13 @@ impl<T: Copy + Default> Lanes<T> {
         }
         lanes
     }
+}
 
+impl<T: Bits> Lanes<T> {
     /// `other` where `mask` holds, and `self` elsewhere.
     #[inline(always)]
     pub fn blend(&self, mask: &Mask, other: &Self) -> Self {
-        Self::from_fn(|lane| {
-            let (unset, set) = (self[lane], other[lane]);
-            if (mask[lane] as i8) < 0 { set } else { unset }
-        })
+        Self::from_fn(|lane| self[lane].blend(mask[lane], other[lane]))
     }
 }
 
