@@ -41,6 +41,8 @@ pub const LIST: usize = 1 << 22;
 pub const CALL_STEPS: u64 = 20_000_000;
 /// Steps in compiling a model.
 pub const STEPS: u64 = 100_000_000;
+/// Further steps in compiling a model, for the entries of its large tables.
+pub const TABLE_STEPS: u64 = 400_000_000;
 /// Errors, and likewise warnings, that one file gets.
 pub const DIAGNOSTICS: usize = 20;
 

@@ -15,6 +15,8 @@ const INTERVAL: u64 = 1 << 14;
 #[derive(Default)]
 pub struct Budget {
     pub steps: u64,
+    /// Those of `steps` that count towards [`limits::TABLE_STEPS`] instead.
+    table_steps: u64,
     next_check: u64,
     /// The value of `steps` when the outermost running function was called.
     pub call_start: u64,
@@ -23,6 +25,17 @@ pub struct Budget {
     /// How many of the builder's nodes and tables have been paid for.
     nodes: usize,
     tables: usize,
+}
+
+impl Budget {
+    /// Books the steps `since` then as one of the `count` entries of a large table, unless the table
+    /// could not be finished at that rate: what is too slow is refused no later than other work.
+    pub fn book_entry(&mut self, since: u64, count: usize) {
+        let steps = self.steps - since;
+        if steps.saturating_mul(count as u64) <= limits::TABLE_STEPS {
+            self.table_steps = limits::TABLE_STEPS.min(self.table_steps + steps);
+        }
+    }
 }
 
 impl Lowering<'_> {
@@ -84,7 +97,7 @@ impl Lowering<'_> {
                 limits::CALL_STEPS
             );
             Err(Stop::limit(span, message).with_help("does this loop or recursion ever end?"))
-        } else if steps > limits::STEPS {
+        } else if steps - self.budget.table_steps > limits::STEPS {
             let message = format!(
                 "unrolling the model takes more than the limit of {} steps",
                 limits::STEPS

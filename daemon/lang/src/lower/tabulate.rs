@@ -251,6 +251,7 @@ impl Lowering<'_> {
                 *number = argument.at(&position);
             }
             self.charge(1, span)?;
+            let began = self.budget.steps;
             entries.push(
                 match (!row.contains(&DEAD)).then(|| self.compute(operation, &row, span)) {
                     None => DEAD,
@@ -266,6 +267,9 @@ impl Lowering<'_> {
                     Some(Err(stop)) => return Err(stop),
                 },
             );
+            if count > LARGE_TABLE && matches!(operation, Operation::Call(..)) {
+                self.budget.book_entry(began, count);
+            }
             for (value, &size) in position.iter_mut().zip(&shape).rev() {
                 *value += 1;
                 if *value < size {

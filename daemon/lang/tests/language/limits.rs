@@ -161,3 +161,23 @@ fn a_deadline_or_the_stop_flag_ends_compiling() {
         }
     }
 }
+
+#[test]
+fn a_large_table_may_have_a_loop_in_each_entry_unless_it_is_long() {
+    let model = |rounds: u32| {
+        format!(
+            "\
+@Runtime([520, 520], 520)
+def Mix(a, b):
+    for i in range({rounds}):
+        a = (a * 3 + b + i) % 520
+    return a
+p = Param(520)[2]
+v = Var(520)
+v.set_to(Mix(p[0], p[1]))
+v.observe_value(1)"
+        )
+    };
+    task(&model(40), "[]").unwrap();
+    assert_refused(&model(400), "[]", "limit of 100000000 steps");
+}
