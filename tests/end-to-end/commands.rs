@@ -122,6 +122,15 @@ fn a_timeout_is_undecided() {
 }
 
 #[test]
+fn a_timeout_ends_the_wait_for_data_from_a_pipe() {
+    let sandbox = Sandbox::new();
+    nix::unistd::mkfifo(&sandbox.path("pipe"), nix::sys::stat::Mode::S_IRWXU).unwrap();
+    let run = sandbox.run("solve add.py pipe --json --timeout 0.3");
+    assert_eq!(run.exits(3).json()["stopped"], "timeout");
+    sandbox.assert_nothing_is_left();
+}
+
+#[test]
 fn a_signal_ends_a_solve_with_a_result() {
     for signal in [Signal::SIGINT, Signal::SIGTERM] {
         let sandbox = Sandbox::with_plugins(&["stubborn"]);

@@ -94,6 +94,13 @@ impl Input {
         })
     }
 
+    /// Whether reading may wait on a writer, as with a pipe or a terminal.
+    pub(crate) fn may_block(&self) -> bool {
+        let others = self.hypers.iter().chain(&self.data);
+        let mut texts = others.chain([&self.model]);
+        texts.any(|text| matches!(text, Text::File(path) if !path.is_file()))
+    }
+
     fn of(model: Text) -> Self {
         Self {
             name: None,

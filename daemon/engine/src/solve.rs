@@ -2,10 +2,13 @@
 
 use std::time::Duration;
 
+use terpd_lang::{Diagnostic, Sources};
+
 use crate::attempt::{Attempt, Previous};
+use crate::errand::Errand;
 use crate::race::Race;
 use crate::session::{Session, Subscriber, rounded};
-use crate::{Cancel, Engine, Event, Input, Report, Settings, answers};
+use crate::{Cancel, Engine, Event, Input, Report, Settings, Stopped, answers};
 
 /// A solve that has not begun. [`Engine::solve`] makes one.
 #[must_use = "nothing happens until `run`"]
@@ -104,10 +107,14 @@ fn decide(
         race.warm_up();
     }
     let began = session.elapsed();
-    let sources = match input.read() {
-        Ok(sources) => sources,
-        Err(error) => {
+    let sources = match read(session, input) {
+        Some(Ok(sources)) => sources,
+        Some(Err(error)) => {
             report.fail([error]);
+            return report;
+        }
+        None => {
+            report.stopped = session.stopped().or(Some(Stopped::Timeout));
             return report;
         }
     };
@@ -119,4 +126,14 @@ fn decide(
     let mut attempt = Attempt::compile(session, &sources, None, report);
     attempt.search(session, race, previous);
     attempt.finish(session, previous)
+}
+
+/// Reads the task's files, unless the session ends while a pipe keeps it waiting.
+fn read(session: &Session, input: &Input) -> Option<Result<Sources, Diagnostic>> {
+    if !input.may_block() {
+        return Some(input.read());
+    }
+    let input = input.clone();
+    let errand = Errand::start(&session.engine.threads, move |_| Ok(input.read()));
+    errand.wait(session.deadline(), &session.cancel).ok()
 }
