@@ -44,7 +44,9 @@ pub struct Percentage(pub f64);
 
 impl fmt::Display for Percentage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}%", (self.0 * 10.0).round() / 10.0)
+        // One run in 2,400 must not look like none.
+        let scale = if self.0 < 1.0 { 100.0 } else { 10.0 };
+        write!(f, "{}%", (self.0 * scale).round() / scale)
     }
 }
 
