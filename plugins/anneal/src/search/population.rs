@@ -9,11 +9,11 @@ use super::rows::Cost;
 use crate::lanes::{LANES, Lanes, Word};
 use crate::template::Template;
 
-/// The rounds without progress that end the first run.
-const PATIENCE: f32 = 75.0;
-/// A task that has needed many runs is likely to need long ones, so each is longer than the last.
-const GROWTH: f32 = 1.3;
-const LONGEST: f32 = 200.0;
+/// The rounds without progress that end the shortest kind of run.
+const PATIENCE: u64 = 75;
+/// How many times as patient each kind of run is. Some tasks need many short runs and others a
+/// long one, so each kind gets an equal share of the rounds.
+const TIMESCALES: [u16; 4] = [1, 5, 30, 150];
 /// In each round.
 const DUELS: usize = 40;
 
@@ -21,8 +21,11 @@ pub struct Population {
     /// The fewest misses in this run.
     best: u16,
     /// The rounds since those were reached.
-    idle: u32,
-    timescale: f32,
+    idle: u64,
+    /// The kind of this run.
+    kind: usize,
+    /// The rounds that each kind has had.
+    spent: [u64; TIMESCALES.len()],
 }
 
 impl Population {
@@ -30,27 +33,30 @@ impl Population {
         Self {
             best: u16::MAX,
             idle: 0,
-            timescale: 1.0,
+            kind: 0,
+            spent: [0; _],
         }
     }
 
-    /// How many times as patient this run is as the first.
+    /// How many times as patient this run is as the shortest.
     pub fn timescale(&self) -> f32 {
-        self.timescale
+        TIMESCALES[self.kind].into()
     }
 
     /// Takes note of the fewest misses of any chain in this round.
     pub fn observe(&mut self, misses: u16) {
         self.idle = if misses < self.best { 0 } else { self.idle + 1 };
         self.best = self.best.min(misses);
+        self.spent[self.kind] += 1;
     }
 
     pub fn is_stale(&self) -> bool {
-        self.idle as f32 > PATIENCE * self.timescale
+        self.idle > patience(self.kind)
     }
 
     pub fn restarted(&mut self) {
-        self.timescale = (self.timescale * GROWTH).min(LONGEST);
+        let due = |&kind: &usize| self.spent[kind] + patience(kind);
+        self.kind = (0..TIMESCALES.len()).min_by_key(due).unwrap_or_default();
         self.forget_best();
     }
 
@@ -58,6 +64,10 @@ impl Population {
     pub fn forget_best(&mut self) {
         (self.best, self.idle) = (u16::MAX, 0);
     }
+}
+
+fn patience(kind: usize) -> u64 {
+    PATIENCE * u64::from(TIMESCALES[kind])
 }
 
 /// In each duel between two chains, the worse takes the program of the better.
