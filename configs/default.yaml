@@ -21,11 +21,11 @@ portfolio:
     later: [{after: 0.75, share: 4}]
     seeds: 1
 
-  # These are slow to start and seldom win, so they join late and small.
+  # These seldom win, and take much memory on a large task, so they join late and small.
   - {name: smt, after: 10, share: 0.5, seeds: 1, memory_mb: 1024, optional: true}
-  - {name: ilp, after: 30, share: 0.25, seeds: 1, memory_mb: 1024, optional: true}
-  - {name: fmgd, after: 30, share: 0.25, seeds: 1, memory_mb: 1024, optional: true}
-  - {name: sketch, after: 60, share: 0.25, seeds: 1, memory_mb: 1024, optional: true}
+  - {name: ilp, after: 120, share: 0.25, seeds: 1, memory_mb: 1024, optional: true}
+  - {name: fmgd, after: 120, share: 0.25, seeds: 1, memory_mb: 1024, optional: true}
+  - {name: sketch, after: 120, share: 0.25, seeds: 1, memory_mb: 1024, optional: true}
 
 # The limit for one task, compiling included. `.inf` is none.
 timeout: 600
