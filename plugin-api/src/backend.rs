@@ -58,6 +58,8 @@ pub enum View {
     Graph,
     /// [`Problem::gates`].
     Gates,
+    /// [`Problem::words`].
+    Words,
 }
 
 /// What a backend says of itself.

@@ -34,4 +34,7 @@ pub use problem::builder::GraphBuilder;
 pub use problem::gates::{Arm, Gates, Origin, Statement, Variable, VariableId};
 pub use problem::graph::{Graph, Node, NodeId, Op};
 pub use problem::table::{Table, TableId};
-pub use problem::{Cell, Example, InputId, ParamId, Problem, Program};
+pub use problem::words::builder::WordsBuilder;
+pub use problem::words::operator::Operator;
+pub use problem::words::{Word, WordOp, Words};
+pub use problem::{Cell, Example, InputId, ParamId, Part, Problem, Program};

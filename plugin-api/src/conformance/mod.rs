@@ -95,6 +95,10 @@ impl Subject {
         match self.description.view {
             crate::View::Graph => problem.gates = None,
             crate::View::Gates => problem.graph = None,
+            crate::View::Words => {
+                problem.words = problem.graph.take().map(crate::Words::from);
+                problem.gates = None;
+            }
         }
         Job::new(problem, self.options.clone(), 1)
     }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fold::{Binding, rebind};
 use super::graph::{Graph, Node, NodeId, Op};
+use super::simplify::{Folds, Shape, Simplify};
 use super::table::{Table, TableId};
 use super::{InputId, ParamId};
 
@@ -14,18 +14,7 @@ use super::{InputId, ParamId};
 pub struct GraphBuilder {
     graph: Graph,
     nodes: FxHashMap<Node, NodeId>,
-    tables: FxHashMap<Table, TableId>,
-    /// One more than the largest entry of each table.
-    ranges: Vec<u32>,
-    /// Loops apply one table in one way many times, and tables can be large.
-    folded: FxHashMap<(TableId, Vec<Binding>, Vec<u32>), Folded>,
-}
-
-#[derive(Clone, Debug)]
-enum Folded {
-    Const(u32),
-    Variable(usize),
-    Table(TableId, Vec<usize>),
+    folds: Folds,
 }
 
 impl GraphBuilder {
@@ -72,99 +61,22 @@ impl GraphBuilder {
 
     /// Registers a table for [`GraphBuilder::look_up`].
     pub fn table(&mut self, table: Table) -> TableId {
-        *self.tables.entry(table).or_insert_with_key(|table| {
-            self.ranges
-                .push(table.values.iter().max().map_or(1, |largest| largest + 1));
-            self.graph.tables.push(table.clone());
-            TableId(self.graph.tables.len() as u32 - 1)
-        })
+        self.folds.register(&mut self.graph.tables, table)
     }
 
     /// `table[arguments]`. No argument may be larger in size than the table's shape allows.
     pub fn look_up(&mut self, table: TableId, arguments: &[NodeId]) -> NodeId {
-        let mut variables: Vec<NodeId> = Vec::with_capacity(arguments.len());
-        let mut place = |node| {
-            variables
-                .iter()
-                .position(|&known| known == node)
-                .unwrap_or_else(|| {
-                    variables.push(node);
-                    variables.len() - 1
-                })
-        };
-        let mut roots = arguments.iter().filter_map(|&argument| self.root(argument));
-        let one_root = roots
-            .next()
-            .is_none_or(|first| roots.all(|root| root == first));
-        let bind = |&argument: &NodeId| match &self.graph.node(argument).op {
-            Op::Const(value) => Binding::Const(*value),
-            // Absorbing a one-argument table saves a node, but must not make this table larger.
-            Op::Table(map, inner)
-                if inner.len() == 1 && (one_root || self.size(inner[0]) <= self.size(argument)) =>
-            {
-                Binding::Through(place(inner[0]), *map)
-            }
-            _ => Binding::Direct(place(argument)),
-        };
-        let bindings = arguments.iter().map(bind).collect();
-        let sizes = variables
-            .iter()
-            .map(|&variable| self.size(variable))
-            .collect();
-        match self.fold((table, bindings, sizes)) {
-            Folded::Const(value) => self.constant(value),
-            Folded::Variable(at) => variables[at],
-            Folded::Table(table, kept) => {
-                let arguments = kept.iter().map(|&at| variables[at]).collect();
-                self.intern(self.ranges[table.index()], Op::Table(table, arguments))
-            }
-        }
+        self.simple_look_up(table, arguments)
     }
 
     /// `function(node)`.
-    pub fn map(&mut self, node: NodeId, mut function: impl FnMut(u32) -> u32) -> NodeId {
-        if let Some(value) = self.value(node) {
-            return self.constant(function(value));
-        }
-        let size = self.size(node);
-        let table = self.table(Table::new(
-            vec![size],
-            (0..size).map(function).collect::<Vec<_>>(),
-        ));
-        self.look_up(table, &[node])
+    pub fn map(&mut self, node: NodeId, function: impl FnMut(u32) -> u32) -> NodeId {
+        self.simple_map(node, function)
     }
 
     /// `cases[key]`. There must be a case for each value of the key.
     pub fn select(&mut self, key: NodeId, cases: &[NodeId]) -> NodeId {
-        if let Some(value) = self.value(key) {
-            return cases[value as usize];
-        }
-        let narrow = |(value, &case): (usize, &NodeId)| match &self.graph.node(case).op {
-            Op::Select(inner, cases) if *inner == key => cases[value],
-            _ => case,
-        };
-        let cases = &cases[..self.size(key) as usize];
-        let cases: Vec<NodeId> = cases.iter().enumerate().map(narrow).collect();
-        if cases.iter().all(|&case| case == cases[0]) {
-            return cases[0];
-        }
-        let known = |(value, &case): (usize, &NodeId)| match &self.graph.node(case).op {
-            Op::Const(constant) => Some(*constant),
-            Op::Table(map, inner) if inner[..] == [key] => {
-                Some(self.graph.tables[map.index()].values[value])
-            }
-            _ => (case == key).then_some(value as u32),
-        };
-        if let Some(values) = cases
-            .iter()
-            .enumerate()
-            .map(known)
-            .collect::<Option<Vec<u32>>>()
-        {
-            return self.map(key, |value| values[value as usize]);
-        }
-        let size = cases.iter().map(|&case| self.size(case)).max().unwrap_or(1);
-        self.intern(size, Op::Select(key, cases))
+        self.simple_select(key, cases)
     }
 
     /// Copies what `roots` depend on in `graph`, and returns their images, in order.
@@ -239,34 +151,6 @@ impl GraphBuilder {
         graph
     }
 
-    fn size(&self, node: NodeId) -> u32 {
-        self.graph.node(node).size
-    }
-
-    /// The one node that `node` is a function of; `None` for a constant.
-    fn root(&self, node: NodeId) -> Option<NodeId> {
-        match &self.graph.node(node).op {
-            Op::Const(_) => None,
-            Op::Table(_, arguments) if arguments.len() == 1 => Some(arguments[0]),
-            _ => Some(node),
-        }
-    }
-
-    fn fold(&mut self, key: (TableId, Vec<Binding>, Vec<u32>)) -> Folded {
-        if let Some(folded) = self.folded.get(&key) {
-            return folded.clone();
-        }
-        let tables = &self.graph.tables;
-        let (kept, table) = rebind(&tables[key.0.index()], &key.1, &key.2, tables);
-        let folded = match kept[..] {
-            [] => Folded::Const(table.values[0]),
-            [at] if table.values.iter().copied().eq(0..table.shape[0]) => Folded::Variable(at),
-            _ => Folded::Table(self.table(table), kept),
-        };
-        self.folded.insert(key, folded.clone());
-        folded
-    }
-
     fn intern(&mut self, size: u32, op: Op) -> NodeId {
         *self
             .nodes
@@ -275,6 +159,42 @@ impl GraphBuilder {
                 self.graph.nodes.push(node.clone());
                 NodeId(self.graph.nodes.len() as u32 - 1)
             })
+    }
+}
+
+impl Simplify for GraphBuilder {
+    fn shape(&self, node: NodeId) -> Shape<'_> {
+        match &self.graph.node(node).op {
+            Op::Const(value) => Shape::Const(*value),
+            Op::Table(map, arguments) if arguments.len() == 1 => Shape::Map(*map, arguments[0]),
+            Op::Select(key, cases) => Shape::Select(*key, cases),
+            _ => Shape::Other,
+        }
+    }
+
+    fn size(&self, node: NodeId) -> u32 {
+        self.graph.node(node).size
+    }
+
+    fn tables(&mut self) -> (&mut Folds, &mut Vec<Table>) {
+        (&mut self.folds, &mut self.graph.tables)
+    }
+
+    fn entry(&self, map: TableId, at: usize) -> u32 {
+        self.graph.tables[map.index()].values[at]
+    }
+
+    fn add_constant(&mut self, value: u32) -> NodeId {
+        self.constant(value)
+    }
+
+    fn add_look_up(&mut self, size: u32, table: TableId, arguments: Vec<NodeId>) -> NodeId {
+        self.intern(size, Op::Table(table, arguments))
+    }
+
+    fn add_select(&mut self, key: NodeId, cases: Vec<NodeId>) -> NodeId {
+        let size = cases.iter().map(|&case| self.size(case)).max().unwrap_or(1);
+        self.intern(size, Op::Select(key, cases))
     }
 }
 

@@ -97,27 +97,38 @@ impl Graph {
 
     /// Each node whose value `example` prescribes, with that value: conditions, then observations.
     pub fn demands<'a>(&'a self, example: &'a Example) -> impl Iterator<Item = (NodeId, u32)> + 'a {
-        let outputs = self.outputs.iter().zip(&example.outputs);
-        let observed = outputs.filter_map(|(&node, &value)| Some((node, value?)));
-        self.conditions
-            .iter()
-            .map(|&node| (node, 1))
-            .chain(observed)
+        demands(&self.conditions, &self.outputs, example)
     }
 
     /// For each node, whether any of `roots` depends on it.
     pub fn cone(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
-        let mut needed = vec![false; self.nodes.len()];
-        for root in roots {
-            needed[root.index()] = true;
-        }
-        for (at, node) in self.nodes.iter().enumerate().rev() {
-            if needed[at] {
-                node.op
-                    .operands()
-                    .for_each(|operand| needed[operand.index()] = true);
-            }
-        }
-        needed
+        cone(&self.nodes, roots, |node| node.op.operands())
     }
+}
+
+pub(super) fn demands<'a>(
+    conditions: &'a [NodeId],
+    outputs: &'a [NodeId],
+    example: &'a Example,
+) -> impl Iterator<Item = (NodeId, u32)> + 'a {
+    let outputs = outputs.iter().zip(&example.outputs);
+    let observed = outputs.filter_map(|(&node, &value)| Some((node, value?)));
+    conditions.iter().map(|&node| (node, 1)).chain(observed)
+}
+
+pub(super) fn cone<'a, N, I: Iterator<Item = NodeId>>(
+    nodes: &'a [N],
+    roots: impl IntoIterator<Item = NodeId>,
+    operands: impl Fn(&'a N) -> I,
+) -> Vec<bool> {
+    let mut needed = vec![false; nodes.len()];
+    for root in roots {
+        needed[root.index()] = true;
+    }
+    for (at, node) in nodes.iter().enumerate().rev() {
+        if needed[at] {
+            operands(node).for_each(|operand| needed[operand.index()] = true);
+        }
+    }
+    needed
 }
