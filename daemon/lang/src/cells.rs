@@ -4,6 +4,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::data::Node;
+use crate::domain::Domain;
 
 /// The four kinds of cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,10 +29,27 @@ pub struct Array {
     pub kind: Kind,
     /// The length of each dimension.
     pub shape: Vec<u32>,
-    /// The number of values of each cell, in row-major order; `None` where none is declared.
+    /// The number of values of each cell, in row-major order; `None` where none is declared, or
+    /// where the number does not fit: see [`Array::domain`].
     pub sizes: Vec<Option<u32>>,
     /// The names from a `# values:` comment.
     pub value_names: Vec<String>,
+    /// For each dimension, whether its rows may be shorter than `shape` says.
+    pub ragged: Vec<bool>,
+    /// Whether it has a `# format: hex` comment.
+    pub is_hex: bool,
+    /// The one domain of all its cells, or that of each, as `sizes`.
+    pub(crate) domains: Vec<Option<Domain>>,
+}
+
+impl Array {
+    /// The domain of the cell at this row-major position, if one is declared there.
+    pub fn domain(&self, offset: usize) -> Option<&Domain> {
+        match &self.domains[..] {
+            [all] if offset < self.sizes.len() => all.as_ref(),
+            each => each.get(offset)?.as_ref(),
+        }
+    }
 }
 
 /// Values for the cells of one array.

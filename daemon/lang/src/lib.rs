@@ -18,6 +18,8 @@ mod cells;
 mod compile;
 mod data;
 mod diagnostic;
+#[allow(dead_code)]
+mod domain;
 mod examples;
 mod limits;
 mod lower;
@@ -25,11 +27,14 @@ mod source;
 mod syntax;
 mod task;
 mod template;
+mod value;
 mod verify;
 
 pub use cells::{Array, Cells, Grid, Kind};
 pub use compile::{CompileError, Settings, Sources, compile};
 pub use diagnostic::{Diagnostic, Severity, nearest, printable};
+pub use domain::Domain;
 pub use source::Source;
 pub use task::{Batch, Run, Size, Task};
+pub use value::{Value, Values};
 pub use verify::{Failure, Miss};

@@ -18,6 +18,9 @@ pub const EXAMPLE_CELLS: usize = 50_000_000;
 pub const NESTING: usize = 100;
 /// Bytes in a name.
 pub const NAME: usize = 200;
+/// Bits in any integer that a model computes.
+#[allow(dead_code)]
+pub const INTEGER_BITS: usize = 4096;
 /// Operators in one expression.
 pub const OPERATORS: usize = 1_000;
 /// Calls in progress.

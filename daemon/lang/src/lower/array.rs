@@ -195,6 +195,12 @@ impl Lowering<'_> {
                     .map(|cell| cell.map(|cell| cell.size))
                     .collect(),
                 value_names: declared.value_names.clone(),
+                ragged: vec![false; declared.shape.len()],
+                is_hex: false,
+                domains: cells
+                    .iter()
+                    .map(|cell| cell.map(|cell| crate::Domain::range(0, 1, cell.size.into())))
+                    .collect(),
             };
             (
                 array,
