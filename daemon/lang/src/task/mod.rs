@@ -22,6 +22,7 @@ pub struct Task {
     templates: Vec<Template>,
     batches: Vec<Batch>,
     problem: Arc<Problem>,
+    words: Arc<Problem>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -107,7 +108,10 @@ impl Task {
             batches[0].examples.clone(),
         );
         problem.graph = Some(graphs.swap_remove(0));
+        let mut words = problem.without_views();
+        words.words = problem.graph.clone().map(Into::into);
         Self {
+            words: Arc::new(words),
             model,
             templates,
             batches,
@@ -154,6 +158,16 @@ impl Task {
     /// The Problem of the training batch, in the graph view.
     pub fn problem(&self) -> &Arc<Problem> {
         &self.problem
+    }
+
+    /// The Problem of the training batch, in the words view.
+    pub fn words(&self) -> &Arc<Problem> {
+        &self.words
+    }
+
+    /// The same Problem in the graph view, which is built anew by each call.
+    pub fn graph(&self, _: &Settings) -> Result<Problem, CompileError> {
+        Ok(Problem::clone(&self.problem))
     }
 
     /// The same Problem in the gates view, which is much larger and is built anew by each call.
