@@ -1,22 +1,21 @@
 //! The `terpd` binary: arguments and rendering.
 
 mod arguments;
+mod built_ins;
+mod command_line;
 mod commands;
 mod exit;
 mod render;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-use terpd_engine::plugin_api::Backend;
+use clap::{CommandFactory, Parser};
 
-use arguments::{Arguments, Command};
-
-/// The backends that need no library beside the binary.
-const BUILT_INS: &[&dyn Backend] = &[&terpd_anneal::Anneal, &terpd_sat::Sat];
+use built_ins::BUILT_INS;
+use command_line::{Command, CommandLine};
 
 fn main() -> ExitCode {
-    let exit = match Arguments::parse().command {
+    let exit = match CommandLine::parse().command {
         Command::Solve(arguments) => commands::solve::run(&arguments),
         Command::Watch(arguments) => commands::watch::run(&arguments),
         Command::Check(arguments) => commands::check::run(&arguments),
@@ -25,7 +24,9 @@ fn main() -> ExitCode {
         Command::Backends(arguments) => commands::backends::run(&arguments),
         Command::Bench(arguments) => commands::bench::run(&arguments),
         Command::Conform(arguments) => commands::conform::run(&arguments),
-        Command::Completions(arguments) => commands::completions::run(&arguments),
+        Command::Completions(arguments) => {
+            commands::completions::run(&arguments, CommandLine::command())
+        }
         // SAFETY: no thread has been started.
         Command::Worker { memory_mb } => unsafe { terpd_engine::run_worker(BUILT_INS, memory_mb) },
     };

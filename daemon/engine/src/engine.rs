@@ -1,15 +1,24 @@
-//! The engine: which backends there are, and where they run.
+//! The way in: an engine is set up, and then solves, watches, lists or exports.
 
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Duration;
 
-use terpd_plugin_api::{Backend, Description};
+use terpd_lang::{Diagnostic, Task};
+use terpd_plugin_api::Backend;
 
-use crate::errand::Threads;
-use crate::race::CORES_IN_FIRST_TURN;
-use crate::worker::{Spares, fork_worker};
-use crate::{Config, Input, Settings, Solve, lock};
+use crate::backend::worker::launch::fork_worker;
+use crate::input::config::Config;
+use crate::input::files::Input;
+use crate::input::plan::Plan;
+use crate::input::settings::{BackendOption, Settings};
+use crate::portfolio::environment::Environment;
+use crate::portfolio::export::export;
+use crate::portfolio::listing::{BackendInfo, list};
+use crate::race::schedule::CORES_IN_FIRST_TURN;
+use crate::solve::builder::Solve;
+use crate::system::lock::lock;
+use crate::watch::builder::Watch;
 
 /// Solves tasks. It is cheap to clone, and may serve several threads at once.
 ///
@@ -17,14 +26,7 @@ use crate::{Config, Input, Settings, Solve, lock};
 /// `plugin_dirs`, beside the binary, and in `../lib/terpd` from there.
 #[derive(Clone, Default)]
 pub struct Engine {
-    pub(crate) registered: Vec<Arc<dyn Backend>>,
-    pub(crate) worker_program: Option<PathBuf>,
-    /// The backends that are linked into the worker program, once known.
-    pub(crate) built_ins: Arc<OnceLock<Vec<Description>>>,
-    pub(crate) plugin_dirs: Vec<PathBuf>,
-    pub(crate) config: Config,
-    pub(crate) threads: Arc<Threads>,
-    pub(crate) spares: Spares,
+    environment: Environment,
 }
 
 impl Engine {
@@ -36,7 +38,7 @@ impl Engine {
     /// Adds a backend, which always runs on threads, and wins over any other of its name.
     #[must_use]
     pub fn register(mut self, backend: impl Backend + 'static) -> Self {
-        self.registered.insert(0, Arc::new(backend));
+        self.environment.registered.insert(0, Arc::new(backend));
         self
     }
 
@@ -46,8 +48,8 @@ impl Engine {
     /// limit, and a rebuilt library is not loaded again.
     #[must_use]
     pub fn workers(mut self, terpd: impl Into<PathBuf>) -> Self {
-        self.worker_program = Some(terpd.into());
-        self.built_ins = Arc::default();
+        self.environment.worker_program = Some(terpd.into());
+        self.environment.built_ins = Arc::default();
         self
     }
 
@@ -56,7 +58,7 @@ impl Engine {
     #[must_use]
     pub fn with_built_ins(mut self, built_ins: &[&dyn Backend]) -> Self {
         let descriptions: Vec<_> = built_ins.iter().map(|one| one.describe()).collect();
-        self.built_ins = Arc::new(descriptions.into());
+        self.environment.built_ins = Arc::new(descriptions.into());
         self
     }
 
@@ -67,38 +69,58 @@ impl Engine {
     /// The process must have no other thread.
     #[doc(hidden)]
     pub unsafe fn fork_workers(&self, built_ins: &[&dyn Backend], task: &str, settings: &Settings) {
-        let plan = self.config.plan(task, settings);
+        let plan = Plan::new(&self.environment.config, task, settings);
         let first = plan.members.first().filter(|_| plan.launcher.is_empty());
         let Some(first) = first else { return };
         for _ in 0..plan.jobs.min(CORES_IN_FIRST_TURN) {
             // SAFETY: the caller's promise.
             let spare = unsafe { fork_worker(built_ins, first.memory_mb) };
-            lock(&self.spares).extend(spare);
+            lock(&self.environment.spares).extend(spare);
         }
     }
 
     /// Looks for plugins in this folder, after those added before it.
     #[must_use]
     pub fn plugin_dir(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.plugin_dirs.push(folder.into());
+        self.environment.plugin_dirs.push(folder.into());
         self
     }
 
     /// Uses this portfolio and these limits.
     #[must_use]
     pub fn config(mut self, config: Config) -> Self {
-        self.config = config;
+        self.environment.config = config;
         self
     }
 
     /// Prepares to solve one task.
     pub fn solve(&self, input: Input) -> Solve<'_> {
-        Solve::new(self, input)
+        Solve::new(&self.environment, input)
+    }
+
+    /// Prepares to watch a folder. Its `terpd.yaml`, while there is one, replaces the config.
+    pub fn watch(&self, folder: impl Into<PathBuf>) -> Watch<'_> {
+        Watch::new(&self.environment, folder.into())
+    }
+
+    /// Loads every library on the search path, and asks each backend whether it can run.
+    pub fn backends(&self) -> Result<Vec<BackendInfo>, Diagnostic> {
+        list(&self.environment)
+    }
+
+    /// The task in `format`, as written by the first backend that lists that format.
+    pub fn export(
+        &self,
+        task: &Arc<Task>,
+        format: &str,
+        options: &[BackendOption],
+    ) -> Result<String, Diagnostic> {
+        export(&self.environment, task, format, options)
     }
 
     /// Waits until every backend that was stopped has gone, and says whether that took less than
     /// `limit`. A solve returns its report without waiting for the backends that lost.
     pub fn wait_until_idle(&self, limit: Duration) -> bool {
-        self.threads.wait(limit)
+        self.environment.threads.wait(limit)
     }
 }

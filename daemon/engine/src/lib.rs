@@ -25,48 +25,44 @@
 //! assert_eq!(report.params.unwrap().get("offset").unwrap().values, [Some(3)]);
 //! ```
 
-mod answers;
-mod attempt;
-mod cancel;
-mod catalog;
-mod config;
-mod connection;
-#[doc(hidden)]
-pub mod discovery;
+// In the order in which a task passes through them. Each imports only from those after it.
 mod engine;
-mod errand;
-mod event;
-mod export;
-mod input;
-mod pace;
-mod race;
-mod report;
-mod session;
-mod settings;
-mod solve;
+
 mod watch;
-mod worker;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+mod solve;
 
-pub use answers::{
+mod questions;
+
+mod race;
+
+mod portfolio;
+
+mod backend;
+
+// What all of those stand on.
+mod input;
+mod report;
+mod system;
+
+pub use backend::worker::supervisor::run_worker;
+pub use engine::Engine;
+pub use input::config::Config;
+#[doc(hidden)]
+pub use input::discovery;
+pub use input::files::Input;
+pub use input::settings::{BackendOption, Settings};
+pub use portfolio::listing::BackendInfo;
+pub use report::answers::{
     Ambiguity, Core, Disagreement, FailedExample, Minimum, Near, NearestMiss, Programs,
 };
-pub use cancel::Cancel;
-pub use catalog::BackendInfo;
-pub use config::Config;
-pub use engine::Engine;
-pub use event::Event;
-pub use input::Input;
-pub use report::{BackendOutcome, BackendReport, Report, Score, Seconds, Status, Stopped};
-pub use settings::{BackendOption, Settings};
-pub use solve::Solve;
+pub use report::backend::{BackendOutcome, BackendReport};
+pub use report::event::Event;
+pub use report::result::{Report, Score, Seconds, Status, Stopped};
+pub use solve::builder::Solve;
+pub use system::cancel::Cancel;
+pub use system::linux::signals::end_with_parent;
 pub use terpd_lang::{Cells, Diagnostic, Failure, Grid, Run, Severity, Task};
 pub use terpd_plugin_api as plugin_api;
-pub use watch::{Watch, WatchEvent};
-pub use worker::run_worker;
-
-/// Locks a mutex whose data stays sound even if a backend panicked while it was held.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub use watch::builder::Watch;
+pub use watch::event::WatchEvent;

@@ -1,6 +1,5 @@
 //! `terpd completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::exit::Exit;
@@ -12,9 +11,8 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(arguments: &Arguments) -> Exit {
+pub fn run(arguments: &Arguments, mut command: clap::Command) -> Exit {
     let mut script = Vec::new();
-    let mut command = crate::arguments::Arguments::command();
     clap_complete::generate(arguments.shell, &mut command, "terpd", &mut script);
     output::result(&String::from_utf8_lossy(&script));
     Exit::Success

@@ -3,8 +3,8 @@
 use terpd_engine::Report;
 
 use super::{LAST_WAIT, cancel_on_signal};
-use crate::BUILT_INS;
 use crate::arguments::{Files, Questions, Search};
+use crate::built_ins::BUILT_INS;
 use crate::exit::Exit;
 use crate::render::look::Look;
 use crate::render::progress::Progress;

@@ -5,7 +5,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::config::{Entry, Strategy};
+use crate::input::config::file::{Entry, Strategy};
 
 /// A turn is this fraction of the time so far, so that switching stays cheap and fair at any age.
 const TURN_FRACTION: f64 = 0.125;

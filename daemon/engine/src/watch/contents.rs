@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use terpd_lang::{Diagnostic, Source, Sources};
 
-use crate::discovery::TaskFiles;
+use crate::input::discovery::TaskFiles;
 
 /// Two writes this close together may have the same time stamp.
 const CLOCK_GRAIN: Duration = Duration::from_secs(2);

@@ -10,16 +10,31 @@ use crossbeam::channel::{self, Sender, select};
 use terpd_lang::Diagnostic;
 
 use super::contents::Reader;
+use super::event::WatchEvent;
 use super::notifier::{Interest, Notifier};
 use super::setup::Setup;
 use super::store::Store;
 use super::tracked::{Message, News, Phase, Tracked};
-use super::{Watch, WatchEvent};
-use crate::discovery::{TaskFiles, Tree};
-use crate::{Cancel, Event};
+use crate::input::discovery::{TaskFiles, Tree};
+use crate::input::plan::Plan;
+use crate::input::settings::Settings;
+use crate::portfolio::environment::Environment;
+use crate::report::event::Event;
+use crate::system::cancel::Cancel;
 
 /// An editor may move a file away before it writes the new one, so a loss is believed only after this.
 const GRACE_FOR_LOST_FILES: Duration = Duration::from_millis(250);
+
+/// What the caller chose.
+pub(super) struct Options<'a> {
+    pub environment: &'a Environment,
+    pub root: PathBuf,
+    pub settings: Settings,
+    pub config_file: Option<PathBuf>,
+    pub poll: bool,
+    pub cancel: Cancel,
+    pub subscriber: Box<dyn FnMut(WatchEvent) + 'a>,
+}
 
 struct Daemon<'a> {
     root: PathBuf,
@@ -37,7 +52,7 @@ struct Daemon<'a> {
 }
 
 pub(super) fn run<'scope>(
-    watch: Watch,
+    watch: Options,
     scope: &'scope Scope<'scope, '_>,
 ) -> Result<(), Diagnostic> {
     let changes = watch.cancel.subscribe();
@@ -80,10 +95,10 @@ fn lasting(root: &Path) -> Result<PathBuf, Diagnostic> {
 }
 
 impl<'a> Daemon<'a> {
-    fn begin(watch: Watch<'a>) -> Result<Self, Diagnostic> {
+    fn begin(watch: Options<'a>) -> Result<Self, Diagnostic> {
         let root = lasting(&watch.root)?;
         let mut daemon = Self {
-            setup: Setup::new(watch.engine, watch.settings, watch.config_file, &root),
+            setup: Setup::new(watch.environment, watch.settings, watch.config_file, &root),
             store: Store::new(&root),
             root,
             notifier: Notifier::polling(),
@@ -133,7 +148,7 @@ impl<'a> Daemon<'a> {
         // A new config may have brought other folders, which are no news to the next scan.
         let plugins_changed = plugins_changed | self.setup.plugins_changed();
         let tree = Tree::scan(&self.root);
-        let found = tree.tasks(&[], &self.setup.engine.config);
+        let found = tree.tasks(&[], &self.setup.environment.config);
         self.follow(&tree, &found);
 
         for (task, _) in self
@@ -145,7 +160,7 @@ impl<'a> Daemon<'a> {
         }
         for (name, files) in found {
             let contents = self.reader.task(&files);
-            let plan = self.setup.engine.config.plan(&name, &self.setup.settings);
+            let plan = Plan::new(&self.setup.environment.config, &name, &self.setup.settings);
             let is_current = self.tasks.get(&name).is_some_and(|old| {
                 let must_run = root_is_new
                     || matches!(old.phase, Phase::Outdated)
@@ -182,7 +197,7 @@ impl<'a> Daemon<'a> {
         for folder in &tree.folders {
             interest.task_folder(folder);
         }
-        let listed = self.setup.engine.config.tasks().keys();
+        let listed = self.setup.environment.config.tasks().keys();
         let listed = listed.filter_map(|name| found.get(name));
         for path in listed.flat_map(TaskFiles::paths).chain(&tree.links) {
             interest.path(path);

@@ -6,13 +6,18 @@ use terpd_lang::{Diagnostic, Source};
 
 use super::contents::Stamp;
 use super::notifier::Interest;
-use crate::catalog::{Catalog, libraries};
-use crate::discovery::CONFIG_NAME;
-use crate::{Cancel, Config, Engine, Settings};
+use crate::input::config::Config;
+use crate::input::discovery::CONFIG_NAME;
+use crate::input::plan::Plan;
+use crate::input::settings::Settings;
+use crate::portfolio::catalog::Catalog;
+use crate::portfolio::environment::Environment;
+use crate::system::cancel::Cancel;
+use crate::system::linux::libraries::libraries;
 
 pub(super) struct Setup {
     /// With the last good config.
-    pub engine: Engine,
+    pub environment: Environment,
     pub settings: Settings,
     pub path: PathBuf,
     /// The config while there is no file. `None` if there must be one.
@@ -24,11 +29,16 @@ pub(super) struct Setup {
 }
 
 impl Setup {
-    pub fn new(engine: &Engine, settings: Settings, file: Option<PathBuf>, root: &Path) -> Self {
+    pub fn new(
+        environment: &Environment,
+        settings: Settings,
+        file: Option<PathBuf>,
+        root: &Path,
+    ) -> Self {
         Self {
-            engine: engine.clone(),
+            environment: environment.clone(),
             settings,
-            fallback: file.is_none().then(|| engine.config.clone()),
+            fallback: file.is_none().then(|| environment.config.clone()),
             path: file.unwrap_or_else(|| root.join(CONFIG_NAME)),
             seen: None,
             is_broken: false,
@@ -57,20 +67,23 @@ impl Setup {
             Some(source) => Config::from_source(source)?,
             None => self.fallback.clone().unwrap_or_default(),
         };
-        let engine = self.engine.clone().config(config);
-        let catalog = Catalog::scan(&engine, cancel, None)?;
-        let listed = engine.config.tasks().keys().map(String::as_str);
+        let environment = Environment {
+            config,
+            ..self.environment.clone()
+        };
+        let catalog = Catalog::scan(&environment, cancel, None)?;
+        let listed = environment.config.tasks().keys().map(String::as_str);
         for task in [""].into_iter().chain(listed) {
-            catalog.lineup(&engine.config.plan(task, &self.settings))?;
+            catalog.portfolio(&Plan::new(&environment.config, task, &self.settings))?;
         }
-        self.engine = engine;
+        self.environment = environment;
         self.is_broken = false;
         Ok(())
     }
 
     /// Whether a library has come, gone or been rebuilt since the last call.
     pub fn plugins_changed(&mut self) -> bool {
-        let folders = self.engine.search_path();
+        let folders = self.environment.search_path();
         let paths = folders
             .iter()
             .flat_map(|(folder, beside)| libraries(folder, *beside));
@@ -86,7 +99,7 @@ impl Setup {
 
     pub fn declare(&self, interest: &mut Interest) {
         interest.path(&self.path);
-        for (folder, _) in self.engine.search_path() {
+        for (folder, _) in self.environment.search_path() {
             interest.plugin_folder(&folder);
         }
         for (library, _) in &self.libraries {

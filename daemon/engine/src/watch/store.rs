@@ -10,9 +10,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use terpd_lang::Diagnostic;
 
-use crate::attempt::Previous;
-use crate::report::FORMAT;
-use crate::{Report, Status};
+use crate::report::result::{FORMAT, Report, Status};
+use crate::solve::previous::Previous;
 
 pub(super) struct Store {
     root: PathBuf,

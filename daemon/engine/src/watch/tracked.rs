@@ -9,11 +9,15 @@ use terpd_lang::Diagnostic;
 use super::contents::{Contents, Stamp};
 use super::setup::Setup;
 use super::turns::{Claim, Recency};
-use crate::attempt::Previous;
-use crate::config::Plan;
-use crate::discovery::TaskFiles;
-use crate::errand::STACK_BYTES;
-use crate::{Cancel, Event, Input, Report, Status};
+use crate::input::discovery::TaskFiles;
+use crate::input::files::Input;
+use crate::input::plan::Plan;
+use crate::report::event::Event;
+use crate::report::result::{Report, Status};
+use crate::solve::builder::Solve;
+use crate::solve::previous::Previous;
+use crate::system::cancel::Cancel;
+use crate::system::threads::STACK_BYTES;
 
 /// From a search to the watch.
 pub(super) struct Message {
@@ -116,7 +120,7 @@ impl Tracked {
             Ok(sources) => Input::from(sources).named(name),
             Err(error) => return self.phase = fail(error),
         };
-        let (engine, settings) = (setup.engine.clone(), setup.settings.clone());
+        let (environment, settings) = (setup.environment.clone(), setup.settings.clone());
         let (watch, task, scan) = (watch.clone(), name.to_owned(), self.scan);
         let (cancel, previous) = (Cancel::new(), self.previous.clone());
         let token = cancel.clone();
@@ -125,7 +129,9 @@ impl Tracked {
                 let task = task.clone();
                 let _ = watch.send(Message { task, scan, news });
             };
-            let solve = engine.solve(input).settings(settings).after(previous);
+            let solve = Solve::new(&environment, input)
+                .settings(settings)
+                .after(previous);
             let solve = solve.cancel_with(&token);
             let solve = solve.on_event(|event| tell(News::Event(event)));
             // A bug that one task meets must not end the watch.

@@ -1,14 +1,12 @@
 //! One timed run of `terpd solve`.
 
 use std::ffi::OsString;
-use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::time::Instant;
 
-use nix::sys::prctl;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use serde::Serialize;
@@ -88,8 +86,7 @@ impl Solver {
 
     fn output(&self, mut command: Command) -> std::io::Result<Output> {
         command.stdout(Stdio::piped()).stderr(Stdio::null());
-        // SAFETY: one system call, which is safe between fork and exec.
-        unsafe { command.pre_exec(|| Ok(prctl::set_pdeathsig(Signal::SIGKILL)?)) };
+        terpd_engine::end_with_parent(&mut command, Signal::SIGKILL);
         let child = command.stdin(Stdio::null()).spawn()?;
         self.running
             .store(child.id().cast_signed(), Ordering::SeqCst);

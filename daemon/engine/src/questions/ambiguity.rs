@@ -1,0 +1,307 @@
+//! A second program that fits the examples yet answers differently, and an input that shows it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use terpd_lang::{Cells, Diagnostic, Task};
+use terpd_plugin_api::{Cell, Example, Program};
+
+use super::contrast::{Contrast, Goal, Inputs};
+use super::dead::dead_cells;
+use super::derived::{ask, left_open};
+use crate::race::context::Context;
+use crate::race::verdict::Verdict;
+use crate::report::answers::{Ambiguity, Disagreement, Near};
+use crate::report::result::Stopped;
+
+/// The Problem of a few edits grows with the square of the number of input cells.
+const MOST_INPUTS_TO_EDIT: usize = 2000;
+
+/// `None`, with a warning, if the question stays open.
+pub(super) fn find(
+    context: &Context,
+    task: &Arc<Task>,
+    first: &Program,
+    patience: Duration,
+    warnings: &mut Vec<Diagnostic>,
+) -> Option<Ambiguity> {
+    let search = Search::new(context, task, first)?;
+    context.stage("looking for a second program that answers differently");
+    match search.disagreement(patience) {
+        Ok(Some(witness)) => Some(Ambiguity::Found(Box::new(search.describe(witness)))),
+        Ok(None) => {
+            warnings.extend(search.caveat(patience));
+            Some(Ambiguity::Refuted)
+        }
+        Err(stopped) => {
+            let before = "a second program that answers differently was found or ruled out";
+            warnings.push(left_open(stopped, before));
+            None
+        }
+    }
+}
+
+struct Search<'a> {
+    context: &'a Context<'a>,
+    task: &'a Arc<Task>,
+    first: &'a Program,
+    first_params: Cells,
+    /// The training examples, and those of other batches that have no outputs to give away.
+    known: Vec<Known<'a>>,
+    /// The outputs that every example gives, and those that some example gives. An output that
+    /// none gives is scratch, unless that goes for all of them.
+    always_given: Vec<usize>,
+    ever_given: Vec<usize>,
+}
+
+struct Known<'a> {
+    batch: &'a str,
+    position: usize,
+    example: &'a Example,
+}
+
+/// What the verifier has confirmed of a second program.
+#[derive(Clone)]
+struct Witness {
+    second: Program,
+    params: Cells,
+    inputs: Vec<u32>,
+    /// The outputs of each program; empty for one that faults.
+    answers: [Vec<Option<u32>>; 2],
+}
+
+fn has_outputs(example: &Example) -> bool {
+    example.outputs.iter().any(Option::is_some)
+}
+
+fn distance(a: &[u32], b: &[u32]) -> usize {
+    a.iter().zip(b).filter(|(a, b)| a != b).count()
+}
+
+impl<'a> Search<'a> {
+    fn new(context: &'a Context, task: &'a Arc<Task>, first: &'a Program) -> Option<Self> {
+        let mut known = Vec::new();
+        for (index, batch) in task.batches().iter().enumerate() {
+            for (position, example) in batch.examples().iter().enumerate() {
+                if index == 0 || (batch.shares_template() && !has_outputs(example)) {
+                    known.push(Known {
+                        batch: batch.name(),
+                        position,
+                        example,
+                    });
+                }
+            }
+        }
+        let problem = task.problem();
+        let answered = || problem.examples.iter().filter(|one| has_outputs(one));
+        let given = |column: usize| answered().map(move |one| one.outputs[column].is_some());
+        let columns = 0..problem.outputs.len();
+        let always = columns.clone().filter(|&at| given(at).all(|given| given));
+        let unanswered = answered().next().is_none();
+        let ever = columns.filter(|&at| unanswered || given(at).any(|given| given));
+        Some(Self {
+            context,
+            task,
+            first,
+            first_params: task.params(first)?,
+            known,
+            always_given: always.collect(),
+            ever_given: ever.collect(),
+        })
+    }
+
+    /// Asks the narrower questions first, as their answers are of more use. The last one decides.
+    fn disagreement(&self, patience: Duration) -> Result<Option<Witness>, Stopped> {
+        if self.ever_given.is_empty() || self.first.0.is_empty() {
+            return Ok(None);
+        }
+        let widest = Goal::Differs(self.ever_given.clone());
+        let is_narrower = (1..self.ever_given.len()).contains(&self.always_given.len());
+        let narrower = is_narrower.then(|| Goal::Differs(self.always_given.clone()));
+
+        let offered = self.known.iter().filter(|one| !has_outputs(one.example));
+        let bases: Vec<_> = offered.map(|one| one.example.inputs.clone()).collect();
+        if !bases.is_empty() {
+            let offered = Inputs::Edited { bases, edits: 0 };
+            for goal in narrower.iter().chain([&widest]) {
+                if let Some(witness) = self.ask_within(5 * patience, offered.clone(), goal) {
+                    return Ok(Some(witness));
+                }
+            }
+        }
+        if let Some(goal) = &narrower
+            && let Some(witness) = self.ask_within(patience, Inputs::Any, goal)
+        {
+            return Ok(Some(self.nearer(witness, goal, patience)));
+        }
+        let found = self.ask(Inputs::Any, &widest)?;
+        Ok(found.map(|witness| self.nearer(witness, &widest, patience)))
+    }
+
+    /// What "no other program answers differently" leaves out for this task, if anything.
+    fn caveat(&self, patience: Duration) -> Option<Diagnostic> {
+        let problem = self.task.problem();
+        if problem.outputs.is_empty() {
+            let warning =
+                Diagnostic::warning("the model has no output in which programs can differ");
+            return Some(warning.with_help("--solutions 2 looks for any other program that fits"));
+        }
+        if problem.graph().ok()?.conditions.is_empty() {
+            return None;
+        }
+        self.context
+            .stage("looking for an input on which the program faults");
+        let witness = self.ask_within(patience, Inputs::Any, &Goal::Faults)?;
+        let example = self.example(&witness.inputs, &[]);
+        let inputs = serde_json::to_string(&self.task.example_cells(&example).0).ok()?;
+        let warning = Diagnostic::warning(format!(
+            "the program faults on {inputs}, where another that fits the examples does not"
+        ));
+        Some(warning.with_help("if that input makes sense, add it as an example"))
+    }
+
+    /// Looks for a disagreement on an input that is fewer edits away from an example.
+    fn nearer(&self, witness: Witness, goal: &Goal, patience: Duration) -> Witness {
+        self.context
+            .stage("looking for an input nearer to an example");
+        self.context.clock.within(2 * patience, || {
+            let witness = self.revert_cells(witness, goal);
+            if witness.inputs.len() > MOST_INPUTS_TO_EDIT {
+                return witness;
+            }
+            let with_edits = |edits| {
+                let bases = self.known.iter().map(|one| one.example.inputs.clone());
+                let bases = bases.collect();
+                self.ask_within(patience, Inputs::Edited { bases, edits }, goal)
+            };
+            let fewer = 1..self.nearest(&witness.inputs).1;
+            let mut fewer = fewer.take_while(|_| self.context.clock.stopped().is_none());
+            let nearer = fewer.find_map(with_edits);
+            nearer.map_or(witness, |nearer| self.revert_cells(nearer, goal))
+        })
+    }
+
+    /// Gives input cells the values of the nearest example, wherever the programs still disagree.
+    fn revert_cells(&self, mut witness: Witness, goal: &Goal) -> Witness {
+        let base = &self.nearest(&witness.inputs).0.example.inputs;
+        for (at, &value) in base.iter().enumerate() {
+            if witness.inputs[at] != value && self.context.clock.stopped().is_none() {
+                let mut inputs = witness.inputs.clone();
+                inputs[at] = value;
+                if let Ok(answers) = self.compare(&witness.params, &inputs, goal) {
+                    (witness.inputs, witness.answers) = (inputs, answers);
+                }
+            }
+        }
+        witness
+    }
+
+    fn nearest(&self, inputs: &[u32]) -> (&Known<'a>, usize) {
+        let known = self.known.iter();
+        let measured = known.map(|one| (one, distance(&one.example.inputs, inputs)));
+        let nearest = measured.min_by_key(|pair| pair.1);
+        nearest.expect("a Problem has an example")
+    }
+
+    fn ask_within(&self, allowance: Duration, inputs: Inputs, goal: &Goal) -> Option<Witness> {
+        let asked = self
+            .context
+            .clock
+            .within(allowance, || self.ask(inputs, goal));
+        asked.ok().flatten()
+    }
+
+    /// `None` if it is proved that there is no witness.
+    fn ask(&self, inputs: Inputs, goal: &Goal) -> Result<Option<Witness>, Stopped> {
+        let problem = self.task.problem();
+        let contrast = Contrast {
+            first: self.first.clone(),
+            inputs,
+            goal: goal.clone(),
+        };
+        let mut witness = None;
+        let mut check = |candidate: &Program| {
+            let (second, inputs) = contrast.split(problem, candidate);
+            let params = self.context.verify(self.task, &second)?;
+            let answers = self.compare(&params, &inputs, goal)?;
+            witness = Some(Witness {
+                second,
+                params,
+                inputs,
+                answers,
+            });
+            Ok(())
+        };
+        let (theirs, original) = (contrast.clone(), Arc::clone(problem));
+        let derive = move || theirs.problem(&original);
+        match ask(
+            self.context,
+            derive,
+            Some(contrast.start(problem)),
+            &mut check,
+        ) {
+            Verdict::Undecided(stopped) => Err(stopped),
+            Verdict::Found { .. } | Verdict::Impossible { .. } => Ok(witness),
+        }
+    }
+
+    /// Has the verifier run both programs, and gives their answers if they meet the goal.
+    fn compare(
+        &self,
+        second: &Cells,
+        inputs: &[u32],
+        goal: &Goal,
+    ) -> Result<[Vec<Option<u32>>; 2], String> {
+        let example = self.example(inputs, &[]);
+        let answer = |params| {
+            let cells = self.context.run_on(self.task, params, &example)?;
+            let value = |cell: &Cell| cells.get(&cell.name)?.get(&cell.index);
+            Ok::<Vec<_>, String>(self.task.problem().outputs.iter().map(value).collect())
+        };
+        let second = answer(second)?;
+        let first = match goal {
+            Goal::Differs(columns) => {
+                let first = answer(&self.first_params)?;
+                let differs = columns.iter().any(|&at| first[at] != second[at]);
+                differs.then_some(first)
+            }
+            Goal::Faults => {
+                let run = self.task.run_on(&self.first_params, &example);
+                run.failure.map(|_| Vec::new())
+            }
+        };
+        Ok([first.ok_or("it behaves as the first program does")?, second])
+    }
+
+    /// An example with those of these outputs that the task's examples give.
+    fn example(&self, inputs: &[u32], answer: &[Option<u32>]) -> Example {
+        let mut outputs = vec![None; self.task.problem().outputs.len()];
+        for &at in &self.ever_given {
+            outputs[at] = answer.get(at).copied().flatten();
+        }
+        Example::new(inputs.to_vec(), outputs)
+    }
+
+    fn describe(&self, witness: Witness) -> Disagreement {
+        let (known, distance) = self.nearest(&witness.inputs);
+        let answers = witness.answers.each_ref();
+        let examples = answers.map(|answer| self.example(&witness.inputs, answer));
+        let [first, second] = examples.each_ref().map(|one| self.task.example_cells(one));
+        Disagreement {
+            inputs: first.0,
+            dead: dead_cells(
+                self.context,
+                self.task.problem(),
+                &examples[1..],
+                &witness.second,
+            ),
+            params: witness.params,
+            outputs: [first.1, second.1],
+            near: Near {
+                batch: known.batch.into(),
+                example: known.position,
+                distance,
+            },
+        }
+    }
+}

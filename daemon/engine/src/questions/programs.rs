@@ -1,0 +1,95 @@
+//! Several programs, each of which differs from every earlier one in a cell that matters there.
+
+use std::sync::Arc;
+
+use terpd_lang::{Diagnostic, Task};
+use terpd_plugin_api::{Error, GraphBuilder, ParamId, Problem, Program};
+
+use super::dead::live_params;
+use super::derived::{ask, left_open};
+use super::logic;
+use crate::race::context::Context;
+use crate::race::verdict::Verdict;
+use crate::report::answers::Programs;
+
+/// The live params of a program, with their values.
+type Essence = Vec<(ParamId, u32)>;
+
+pub(super) fn find(
+    context: &Context,
+    task: &Arc<Task>,
+    first: &Program,
+    count: usize,
+    warnings: &mut Vec<Diagnostic>,
+) -> Programs {
+    let problem = task.problem();
+    let mut programs = Programs::default();
+    let mut essences: Vec<Essence> = Vec::new();
+    let mut latest = first.clone();
+    loop {
+        let (mut essence, mut dead) = (Essence::new(), Vec::new());
+        for (at, live) in live_params(context, problem, &[], &latest)
+            .into_iter()
+            .enumerate()
+        {
+            if live {
+                essence.push((ParamId(at as u32), latest.0[at]));
+            } else {
+                dead.push(problem.params[at].clone());
+            }
+        }
+        programs.params.extend(task.params(&latest));
+        programs.dead.push(dead);
+        programs.exhausted = essence.is_empty();
+        essences.push(essence);
+        if programs.exhausted || essences.len() >= count {
+            return programs;
+        }
+
+        let number = essences.len() + 1;
+        context.stage(format!("looking for program {number} of {count}"));
+        match another(context, task, &essences, latest) {
+            Verdict::Found { program, .. } => latest = program,
+            Verdict::Impossible { .. } => {
+                programs.exhausted = true;
+                return programs;
+            }
+            Verdict::Undecided(stopped) => {
+                let before = format!("program {number} of {count} was found or ruled out");
+                warnings.push(left_open(stopped, &before));
+                return programs;
+            }
+        }
+    }
+}
+
+fn another(context: &Context, task: &Arc<Task>, known: &[Essence], start: Program) -> Verdict {
+    let (problem, excluded) = (Arc::clone(task.problem()), known.to_vec());
+    let mut check = |program: &Program| {
+        let agrees = |&(param, value): &(ParamId, u32)| program.0[param.index()] == value;
+        if known.iter().any(|essence| essence.iter().all(agrees)) {
+            return Err("it is a program that was found before".into());
+        }
+        context.verify(task, program).map(drop)
+    };
+    let derive = move || excluding(&problem, &excluded);
+    ask(context, derive, Some(start), &mut check)
+}
+
+fn excluding(problem: &Problem, excluded: &[Essence]) -> Result<Problem, Error> {
+    let graph = problem.graph()?;
+    let mut builder = GraphBuilder::new();
+    let mut roots = builder.import(graph, &logic::roots(graph), |_, _| None);
+    for essence in excluded {
+        let departs = |&(param, value): &(ParamId, u32)| {
+            let node = builder.param(param, problem.params[param.index()].size);
+            logic::is_not(&mut builder, node, value)
+        };
+        let departures: Vec<_> = essence.iter().map(departs).collect();
+        roots.push(logic::any(&mut builder, &departures));
+    }
+    let (outputs, conditions) = roots.split_at(graph.outputs.len());
+    let mut derived = problem.clone();
+    derived.graph = Some(builder.finish(outputs, conditions));
+    Ok(derived)
+}

@@ -1,0 +1,51 @@
+//! What a solve tells its subscriber as it goes.
+
+use std::sync::Arc;
+
+use terpd_lang::Task;
+use terpd_plugin_api::Progress;
+
+use super::backend::BackendReport;
+
+/// A step of a solve. A backend is known by its label in the portfolio.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Event {
+    /// The task compiled. Minimizing compiles it once for each try.
+    Compiled(Arc<Task>),
+    /// The solve turns to a further question, with races of its own: another size, another
+    /// program, or an explanation.
+    #[non_exhaustive]
+    Stage {
+        /// What it is doing, in words.
+        description: String,
+    },
+    /// A backend got its first core.
+    #[non_exhaustive]
+    Started {
+        /// Which one.
+        backend: String,
+    },
+    /// A backend said how its search is going.
+    #[non_exhaustive]
+    Progress {
+        /// Which one.
+        backend: String,
+        /// Which of its seeds, from 0.
+        instance: usize,
+        /// How long the backend has held cores.
+        seconds: f64,
+        /// Its measures, and its nearest miss if the Problem admits that.
+        progress: Progress,
+    },
+    /// A candidate failed verification, and the race goes on.
+    #[non_exhaustive]
+    Rejected {
+        /// The backend that offered it.
+        backend: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A backend left a race that goes on without it.
+    Ended(BackendReport),
+}

@@ -1,0 +1,6 @@
+//! What a solve gives back. These are plain data, and their JSON is released.
+
+pub mod answers;
+pub mod backend;
+pub mod event;
+pub mod result;

@@ -1,0 +1,6 @@
+//! Threads and the operating system. Nothing here knows of tasks or backends.
+
+pub mod cancel;
+pub mod linux;
+pub mod lock;
+pub mod threads;

@@ -1,0 +1,42 @@
+//! What a watch tells its subscriber as it goes.
+
+use terpd_lang::Diagnostic;
+
+use crate::report::event::Event;
+use crate::report::result::Report;
+
+/// What a watch tells its subscriber. A task is known by its path under the folder.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum WatchEvent {
+    /// The watch has begun, and holds the folder.
+    #[non_exhaustive]
+    Watching {
+        /// The tasks that it found.
+        tasks: Vec<String>,
+    },
+    /// A search began. Any earlier search of that task is over, and will not be reported.
+    #[non_exhaustive]
+    Started {
+        /// Which task.
+        task: String,
+    },
+    /// A step of a task's search.
+    #[non_exhaustive]
+    Search {
+        /// Which task.
+        task: String,
+        /// The step.
+        event: Event,
+    },
+    /// The result for a task's present files. It has been stored.
+    Result(Box<Report>),
+    /// A task's data file is gone.
+    #[non_exhaustive]
+    Removed {
+        /// Which task.
+        task: String,
+    },
+    /// Something that concerns no one task, such as a broken config. The watch goes on.
+    Notice(Diagnostic),
+}
