@@ -1,10 +1,11 @@
 //! The arrays that a model declares, and values for their cells.
 
+use rustc_hash::FxHashMap;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::data::Node;
 use crate::domain::Domain;
+use crate::value::{Value, Values};
 
 /// The four kinds of cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,11 +60,13 @@ pub struct Grid {
     pub name: String,
     /// The length of each dimension.
     pub shape: Vec<u32>,
-    /// In row-major order; `None` where a cell has no value.
+    /// In row-major order; `None` where a cell has no value, or one that is no `u32`.
     pub values: Vec<Option<u32>>,
 }
 
 /// Values for several arrays. As JSON it is a map from names to nested lists.
+///
+/// [`Values`] also holds strings, negative and wide integers, and the lengths of ragged rows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Cells(pub Vec<Grid>);
 
@@ -71,6 +74,24 @@ impl Cells {
     /// The array with this name.
     pub fn get(&self, name: &str) -> Option<&Grid> {
         self.0.iter().find(|grid| grid.name == name)
+    }
+
+    /// `values` in grids that have the shapes of these arrays, or else just hold them.
+    pub(crate) fn shaped(values: &Values, arrays: &[Array]) -> Self {
+        let shapes: FxHashMap<&str, &Vec<u32>> =
+            arrays.iter().map(|a| (&*a.name, &a.shape)).collect();
+        let grid = |(name, value): (&str, &Value)| {
+            let shape = shapes.get(name).map(|&shape| shape.clone());
+            let shape = shape.unwrap_or_else(|| bounds(value));
+            let mut values = Vec::new();
+            flatten(value, &shape, &mut values);
+            Grid {
+                name: name.into(),
+                shape,
+                values,
+            }
+        };
+        Self(values.iter().map(grid).collect())
     }
 }
 
@@ -120,67 +141,87 @@ pub(crate) fn label(name: &str, index: &[impl std::fmt::Debug]) -> String {
     }
 }
 
-struct Nested<'a>(&'a [u32], &'a [Option<u32>]);
+/// Whatever is no `u32` becomes `None`, and so does the padding of ragged rows.
+impl From<&Values> for Cells {
+    fn from(values: &Values) -> Self {
+        Self::shaped(values, &[])
+    }
+}
 
-impl Serialize for Nested<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Some((&length, inner)) = self.0.split_first() else {
-            return self.1.first().copied().flatten().serialize(serializer);
-        };
-        let stride = self.1.len() / length.max(1) as usize;
-        let rows = (0..length as usize).map(|row| Nested(inner, &self.1[row * stride..][..stride]));
-        serializer.collect_seq(rows)
+impl From<&Cells> for Values {
+    fn from(cells: &Cells) -> Self {
+        let grids = cells.0.iter();
+        grids.map(|grid| (&*grid.name, grid.into())).collect()
+    }
+}
+
+impl From<&Grid> for Value {
+    fn from(grid: &Grid) -> Self {
+        nest(&grid.shape, &mut grid.values.iter())
     }
 }
 
 impl Serialize for Cells {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let grids = self
-            .0
-            .iter()
-            .map(|grid| (&grid.name, Nested(&grid.shape, &grid.values)));
-        serializer.collect_map(grids)
+        Values::from(self).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Cells {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Node::Map(entries) = Node::deserialize(deserializer)? else {
-            return Err(D::Error::custom("expected a map from names to values"));
-        };
-        let grid = |(name, node): (String, Node)| {
-            let lists = std::iter::successors(node.as_list(), |list| list.first()?.as_list());
-            let shape: Vec<u32> = lists.map(|list| list.len() as u32).collect();
-            let mut values = Vec::new();
-            match flatten(&node, &shape, &mut values) {
-                Some(()) => Ok(Grid {
-                    name,
-                    shape,
-                    values,
-                }),
-                None => Err(D::Error::custom(format!(
-                    "`{name}` is not an array of integers"
-                ))),
-            }
-        };
-        entries
-            .into_iter()
-            .map(grid)
-            .collect::<Result<_, _>>()
-            .map(Cells)
+        let values = Values::deserialize(deserializer)?;
+        match values
+            .iter()
+            .find(|(_, value)| !fills(value, &bounds(value)))
+        {
+            None => Ok(Self::from(&values)),
+            Some((name, _)) => Err(D::Error::custom(format!(
+                "`{name}` is not an array of integers"
+            ))),
+        }
     }
 }
 
-fn flatten(node: &Node, shape: &[u32], values: &mut Vec<Option<u32>>) -> Option<()> {
-    match (node, shape) {
-        (Node::Null, []) => values.push(None),
-        (Node::Int(value), []) => values.push(Some(u32::try_from(*value).ok()?)),
-        (Node::List(items), [length, inner @ ..]) if items.len() == *length as usize => {
-            items
-                .iter()
-                .try_for_each(|item| flatten(item, inner, values))?;
+/// The smallest shape that holds `value`.
+fn bounds(value: &Value) -> Vec<u32> {
+    fn widen(value: &Value, depth: usize, shape: &mut Vec<u32>) {
+        if let Value::List(items) = value {
+            shape.resize(shape.len().max(depth + 1), 0);
+            shape[depth] = shape[depth].max(items.len() as u32);
+            items.iter().for_each(|item| widen(item, depth + 1, shape));
         }
-        _ => return None,
     }
-    Some(())
+    let mut shape = Vec::new();
+    widen(value, 0, &mut shape);
+    shape
+}
+
+/// Whether a grid of this shape holds `value` with nothing lost.
+fn fills(value: &Value, shape: &[u32]) -> bool {
+    match (value, shape) {
+        (Value::List(items), [length, inner @ ..]) => {
+            items.len() == *length as usize && items.iter().all(|item| fills(item, inner))
+        }
+        (_, []) => *value == Value::Unset || value.to_int::<u32>().is_some(),
+        _ => false,
+    }
+}
+
+fn flatten(value: &Value, shape: &[u32], values: &mut Vec<Option<u32>>) {
+    let Some((&length, inner)) = shape.split_first() else {
+        return values.push(value.to_int());
+    };
+    for at in 0..length {
+        flatten(value.get(&[at]).unwrap_or(&Value::Unset), inner, values);
+    }
+}
+
+fn nest(shape: &[u32], values: &mut std::slice::Iter<Option<u32>>) -> Value {
+    match shape.split_first() {
+        Some((&length, inner)) => Value::List((0..length).map(|_| nest(inner, values)).collect()),
+        None => match values.next() {
+            Some(&Some(value)) => Value::Int(value.into()),
+            _ => Value::Unset,
+        },
+    }
 }

@@ -48,6 +48,10 @@ impl Sources {
             data,
         }
     }
+
+    fn snippet(&self) -> Option<&Source> {
+        self.data.as_ref().filter(|data| data.has_extension("py"))
+    }
 }
 
 /// How to compile.
@@ -164,7 +168,8 @@ fn compile_here(sources: &Sources, settings: &Settings) -> Result<Task, CompileE
     });
     match parts {
         Some((model, templates, batches)) if !diagnostics.iter().any(Diagnostic::is_error) => {
-            Ok(Task::new(model, templates, batches, diagnostics))
+            let named = 1 + usize::from(sources.snippet().is_some());
+            Ok(Task::new(model, named, templates, batches, diagnostics))
         }
         _ => Err(CompileError::Invalid(diagnostics)),
     }
@@ -175,10 +180,7 @@ fn assemble(
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(Model, Vec<Template>, Vec<Batch>), CompileError> {
-    let snippet = sources
-        .data
-        .as_ref()
-        .filter(|data| data.has_extension("py"));
+    let snippet = sources.snippet();
     let data = sources.data.as_ref().filter(|_| snippet.is_none());
     let model = syntax::parse(&sources.model, snippet, diagnostics);
     let sets = HyperSets::read(sources.hypers.as_ref());
@@ -211,7 +213,15 @@ fn assemble(
         }
         let group: Vec<&RawBatch> = members.iter().map(|&at| &raw[at]).collect();
         let held_out = !templates.is_empty();
-        match instantiate(&model, hypers, &group, settings, held_out, diagnostics) {
+        match instantiate(
+            &model,
+            snippet.is_some(),
+            hypers,
+            &group,
+            settings,
+            held_out,
+            diagnostics,
+        ) {
             Ok((mut template, examples)) => {
                 for (at, examples) in members.into_iter().zip(examples) {
                     batches.insert(at, Batch::new(&raw[at].name, templates.len(), examples));

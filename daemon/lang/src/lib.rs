@@ -21,6 +21,7 @@ mod diagnostic;
 #[allow(dead_code)]
 mod domain;
 mod examples;
+mod layout;
 mod limits;
 mod lower;
 mod source;

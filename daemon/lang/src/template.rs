@@ -1,18 +1,101 @@
 //! A model at one set of hyperparameters, and the examples of the batches that use that set.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use terpd_plugin_api::{Cell, Example};
+use terpd_plugin_api::Example;
 
-use crate::cells::{index_at, offset};
+use crate::cells::index_at;
 use crate::data::{Binder, Given, Hypers, RawBatch, names_array};
+use crate::layout::{Entry, Layout, split};
 use crate::lower::{self, GivenVars, Lowered, Request, Role, Roles};
 use crate::syntax::Model;
+use crate::value::Values;
 use crate::{CompileError, Diagnostic, Kind, Settings, limits};
 
 pub struct Template {
     pub hypers: Hypers,
     pub roles: Roles,
     pub lowered: Lowered,
+    /// Where the arrays lie among the lowered params (pinned ones too), inputs and outputs.
+    pub params: Layout,
+    inputs: Layout,
+    outputs: Layout,
+}
+
+impl Template {
+    fn new(hypers: Hypers, roles: Roles, lowered: Lowered) -> Self {
+        let params = Vec::from_iter(lowered.params.iter().map(|(cell, _)| cell.clone()));
+        Self {
+            hypers,
+            roles,
+            params: Layout::new(&lowered.arrays, Kind::Param, &params),
+            inputs: Layout::new(&lowered.arrays, Kind::Input, &lowered.inputs),
+            outputs: Layout::new(&lowered.arrays, Kind::Output, &lowered.outputs),
+            lowered,
+        }
+    }
+
+    /// The inputs and the expected outputs of an example.
+    pub fn example_values(&self, example: &Example) -> (Values, Values) {
+        let arrays = &self.lowered.arrays;
+        (
+            (self.inputs).read(arrays, |at| example.inputs.get(at).copied()),
+            (self.outputs).read(arrays, |at| *example.outputs.get(at)?),
+        )
+    }
+
+    pub fn example_of(&self, inputs: &Values, outputs: &Values) -> Option<Example> {
+        let arrays = &self.lowered.arrays;
+        let input = |(entry, left_out)| match entry {
+            Entry::Is(value) => Some(value),
+            Entry::Padding => Some(0),
+            Entry::Unset => left_out,
+            Entry::Misfit => None,
+        };
+        let output = |entry| match entry {
+            Entry::Is(value) => Some(Some(value)),
+            Entry::Padding | Entry::Unset => Some(None),
+            Entry::Misfit => None,
+        };
+        let inputs = self.inputs.write(arrays, inputs).into_iter();
+        let outputs = self.outputs.write(arrays, outputs).into_iter();
+        Some(Example::new(
+            inputs
+                .zip(self.left_out())
+                .map(input)
+                .collect::<Option<_>>()?,
+            outputs.map(output).collect::<Option<_>>()?,
+        ))
+    }
+
+    /// For each input that an example may leave out, the value that says so.
+    fn left_out(&self) -> impl Iterator<Item = Option<u32>> {
+        self.lowered.inputs.iter().map(|cell| {
+            let role = self.roles.get(&cell.name)?.get(cell.whole_index())?;
+            (*role == Role::OptionalInput).then(|| cell.size - 1)
+        })
+    }
+
+    /// Lays the given values out as rows of the Problem's table.
+    fn tabulate(&self, batches: Vec<Vec<Vec<Given>>>) -> Vec<Vec<Example>> {
+        let blank = Example::new(
+            self.left_out().map(Option::unwrap_or_default).collect(),
+            vec![None; self.lowered.outputs.len()],
+        );
+        let example = |given: Vec<Given>| {
+            let mut example = blank.clone();
+            for given in given {
+                let parts = |layout: &Layout| {
+                    let columns = layout.columns(given.array as usize, given.slot as usize);
+                    split(columns, given.position)
+                };
+                parts(&self.inputs).for_each(|(at, value)| example.inputs[at] = value);
+                parts(&self.outputs).for_each(|(at, value)| example.outputs[at] = Some(value));
+            }
+            example
+        };
+        let examples = |batch: Vec<_>| batch.into_iter().map(example).collect();
+        batches.into_iter().map(examples).collect()
+    }
 }
 
 /// Lowers `model`, and returns the examples of each of `batches`.
@@ -20,6 +103,7 @@ pub struct Template {
 /// Mistakes in the data go to `diagnostics`; the error is for those in the model.
 pub fn instantiate(
     model: &Model,
+    has_snippet: bool,
     hypers: Hypers,
     batches: &[&RawBatch],
     settings: &Settings,
@@ -34,7 +118,7 @@ pub fn instantiate(
     }));
     keys.sort_unstable();
     let unspecified =
-        settings.check_only && model.imports_inputs && keys.is_empty() && model.sources.len() == 1;
+        settings.check_only && model.imports_inputs && keys.is_empty() && !has_snippet;
     let is_given = |name: &str| {
         let from = keys.partition_point(|key| *key < name);
         unspecified
@@ -102,15 +186,9 @@ pub fn instantiate(
         );
         return Err(Diagnostic::error(message).into());
     }
-    let examples = tabulate(&lowered, &given);
-    Ok((
-        Template {
-            hypers,
-            roles,
-            lowered,
-        },
-        examples,
-    ))
+    let template = Template::new(hypers, roles, lowered);
+    let examples = template.tabulate(given);
+    Ok((template, examples))
 }
 
 /// A value for a Var observes it if the model ever sets that cell, and sets it otherwise.
@@ -122,7 +200,7 @@ fn roles<'a>(lowered: &Lowered, examples: impl Iterator<Item = &'a Vec<Given>> +
         .filter(|given| lowered.arrays[given.array as usize].kind == Kind::Var)
     {
         *times
-            .entry((given.array as usize, given.offset as usize))
+            .entry((given.array as usize, given.slot as usize))
             .or_default() += 1;
     }
     let count = examples.count();
@@ -140,52 +218,4 @@ fn roles<'a>(lowered: &Lowered, examples: impl Iterator<Item = &'a Vec<Given>> +
             .insert(index_at(&array.shape, at), role);
     }
     roles
-}
-
-/// Lays the given values out as rows of the Problem's table.
-fn tabulate(lowered: &Lowered, batches: &[Vec<Vec<Given>>]) -> Vec<Vec<Example>> {
-    let ids: FxHashMap<&str, usize> = lowered
-        .arrays
-        .iter()
-        .enumerate()
-        .map(|(id, array)| (&*array.name, id))
-        .collect();
-    let columns = |cells: &[Cell]| -> FxHashMap<(u32, u32), usize> {
-        let place = |(column, cell): (usize, &Cell)| {
-            let id = *ids.get(&*cell.name)?;
-            Some((
-                (
-                    id as u32,
-                    offset(&lowered.arrays[id].shape, &cell.index)? as u32,
-                ),
-                column,
-            ))
-        };
-        cells.iter().enumerate().filter_map(place).collect()
-    };
-    let (inputs, outputs) = (columns(&lowered.inputs), columns(&lowered.outputs));
-    // Only an optional input can be left out, and its last value says so.
-    let blank = Example::new(
-        lowered.inputs.iter().map(|cell| cell.size - 1).collect(),
-        vec![None; lowered.outputs.len()],
-    );
-    let example = |given: &Vec<Given>| {
-        let mut example = blank.clone();
-        for &Given {
-            array,
-            offset,
-            value,
-        } in given
-        {
-            match inputs.get(&(array, offset)) {
-                Some(&column) => example.inputs[column] = value,
-                None => example.outputs[outputs[&(array, offset)]] = Some(value),
-            }
-        }
-        example
-    };
-    batches
-        .iter()
-        .map(|batch| batch.iter().map(example).collect())
-        .collect()
 }

@@ -11,8 +11,8 @@ use crate::{Array, Diagnostic, Kind, Severity, limits};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Given {
     pub array: u32,
-    pub offset: u32,
-    pub value: u32,
+    pub slot: u32,
+    pub position: u64,
 }
 
 /// Whether a data key addresses the array `name`, or a part of it.
@@ -212,8 +212,8 @@ impl<'a> Binder<'a> {
                 }
                 given.push(Given {
                     array: id as u32,
-                    offset: at as u32,
-                    value: *value as u32,
+                    slot: at as u32,
+                    position: *value as u64,
                 });
                 Ok(())
             }
@@ -223,7 +223,7 @@ impl<'a> Binder<'a> {
 
     /// A cell that is given twice, or one that must be given and is not.
     fn gap(&self, given: &[Given]) -> Option<String> {
-        let cell = |given: &Given| (given.array, given.offset);
+        let cell = |given: &Given| (given.array, given.slot);
         let name = |(array, offset): (u32, u32)| {
             let array = &self.arrays[array as usize];
             label(&array.name, &index_at(&array.shape, offset as usize))

@@ -82,6 +82,7 @@ impl Lowering<'_> {
             }
             StmtKind::With(subject, name, body) => self.run_with(subject, *name, body)?,
             StmtKind::Assert(test) => {
+                self.observes = true;
                 let truth = self.test(test)?;
                 if !self.demand(&truth, |truth| truth != 0, span)? {
                     return Err(Stop::fault(

@@ -1,23 +1,28 @@
 //! A compiled task: the Problem to hand to backends, and the means to verify what comes back.
 
+mod size;
 mod values;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use serde::Serialize;
 use terpd_plugin_api::{Example, Problem};
 
+pub use self::size::Size;
 use crate::lower::{self, GivenVars, Request};
+use crate::source::Source;
 use crate::syntax::Model;
 use crate::template::Template;
+use crate::value::Values;
 use crate::verify::{self, Trial};
 use crate::{Array, Cells, CompileError, Diagnostic, Failure, Settings};
 
 /// A model with its hyperparameters and examples.
 pub struct Task {
     model: Model,
+    /// How many of the model's sources the task names: the others are imported.
+    named: usize,
     /// The first is the training batch's.
     templates: Vec<Template>,
     batches: Vec<Batch>,
@@ -34,20 +39,6 @@ pub struct Batch {
     examples: Vec<Example>,
 }
 
-/// How large a task is.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Size {
-    /// Param cells, pinned ones too.
-    pub params: usize,
-    /// Cells of every kind, after unrolling.
-    pub cells: usize,
-    /// Training examples.
-    pub examples: usize,
-    /// The decimal logarithm of the number of programs.
-    pub log10_programs: f64,
-}
-
 /// What a program did on one example.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -55,6 +46,8 @@ pub struct Run {
     /// The fault that ended it, or its first wrong output.
     pub failure: Option<Failure>,
     /// Every array, as it stood in the end.
+    pub values: Values,
+    /// The same, as far as they fit [`Cells`].
     pub cells: Cells,
 }
 
@@ -90,6 +83,7 @@ impl Batch {
 impl Task {
     pub(crate) fn new(
         model: Model,
+        named: usize,
         mut templates: Vec<Template>,
         batches: Vec<Batch>,
         warnings: Vec<Diagnostic>,
@@ -113,6 +107,7 @@ impl Task {
         Self {
             words: Arc::new(words),
             model,
+            named,
             templates,
             batches,
             problem: Arc::new(problem),
@@ -142,17 +137,12 @@ impl Task {
 
     /// How large it is.
     pub fn size(&self) -> Size {
-        let lowered = &self.templates[0].lowered;
-        Size {
-            params: lowered.params.len(),
-            cells: lowered.cells,
-            examples: self.problem.examples.len(),
-            log10_programs: self
-                .problem
-                .params
-                .iter()
-                .fold(0.0, |sum, cell| sum + f64::from(cell.size).log10()),
-        }
+        Size::of(&self.templates[0], self.batches[0].examples.len())
+    }
+
+    /// The files that the model imports.
+    pub fn imports(&self) -> &[Source] {
+        self.model.sources.get(self.named..).unwrap_or_default()
     }
 
     /// The Problem of the training batch, in the graph view.
@@ -176,6 +166,7 @@ impl Task {
             hypers,
             roles,
             lowered,
+            ..
         } = &self.templates[0];
         let request = Request {
             model: &self.model,
@@ -205,34 +196,50 @@ impl Task {
     /// # Panics
     ///
     /// If there is no such batch or example.
+    pub fn check(&self, params: &Values, batch: usize, example: usize) -> Result<(), Failure> {
+        let batch = &self.batches[batch];
+        let params = Cells::from(params);
+        let trial = self.trial(&params, batch.template, &batch.examples[example]);
+        verify::run(&trial, &[]).0
+    }
+
+    /// As [`Task::check`], with the values of all cells.
+    pub fn trace(&self, params: &Values, batch: usize, example: usize) -> Run {
+        let batch = &self.batches[batch];
+        self.trace_in(params, batch.template, &batch.examples[example])
+    }
+
+    /// As [`Task::trace`], on any example that fits the Problem.
+    pub fn trace_on(&self, params: &Values, example: &Example) -> Run {
+        self.trace_in(params, 0, example)
+    }
+
+    /// [`Task::check`] for [`Cells`].
     pub fn verify(&self, params: &Cells, batch: usize, example: usize) -> Result<(), Failure> {
-        let batch = &self.batches[batch];
-        verify::run(
-            &self.trial(params, batch.template, &batch.examples[example]),
-            &[],
-        )
-        .0
+        self.check(&self.values_of(params), batch, example)
     }
 
-    /// As [`Task::verify`], with the values of all cells.
+    /// [`Task::trace`] for [`Cells`].
     pub fn run(&self, params: &Cells, batch: usize, example: usize) -> Run {
-        let batch = &self.batches[batch];
-        self.trace(params, batch.template, &batch.examples[example])
+        self.trace(&self.values_of(params), batch, example)
     }
 
-    /// As [`Task::run`], on any example that fits the Problem.
+    /// [`Task::trace_on`] for [`Cells`].
     pub fn run_on(&self, params: &Cells, example: &Example) -> Run {
-        self.trace(params, 0, example)
+        self.trace_on(&self.values_of(params), example)
     }
 
-    fn trace(&self, params: &Cells, template: usize, example: &Example) -> Run {
-        let (ended, cells) = verify::run(
-            &self.trial(params, template, example),
+    fn trace_in(&self, params: &Values, template: usize, example: &Example) -> Run {
+        let (params, arrays) = (
+            Cells::from(params),
             &self.templates[template].lowered.arrays,
         );
+        let (ended, cells) = verify::run(&self.trial(&params, template, example), arrays);
+        let values = Values::from(&cells);
         Run {
             failure: ended.err(),
-            cells,
+            cells: Cells::shaped(&values, arrays),
+            values,
         }
     }
 
