@@ -199,3 +199,19 @@ fn it_tells_its_version_and_completes_in_shells() {
         assert_has(&run.stdout, "plugin-dir");
     }
 }
+
+#[test]
+fn a_task_in_data_json_has_the_models_name_and_keeps_its_key_in_a_config() {
+    let sandbox = Sandbox::new();
+    sandbox.rename("add_data.json", "data.json");
+    for key in ["add", "data"] {
+        sandbox.write(
+            "config.yaml",
+            format!("tasks: {{{key}: {{portfolio: [sat]}}}}"),
+        );
+        let run = sandbox.run("solve add.py data.json --json --config config.yaml");
+        let result = run.exits(0).json();
+        assert_eq!(result["task"], "add");
+        assert_eq!(result["backends"].as_array().unwrap().len(), 1);
+    }
+}

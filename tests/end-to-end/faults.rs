@@ -91,6 +91,49 @@ fn out_of_memory_is_never_unsatisfiable() {
 }
 
 #[test]
+fn the_memory_of_an_outside_solver_counts() {
+    let sandbox = Sandbox::with_plugins(&["breeds_a_glutton"]);
+    let run = sandbox.solve(
+        "--backend breeds_a_glutton --option breeds_a_glutton.idle=true --jobs 1 --memory-mb 40",
+    );
+    assert_outcome(
+        &run.exits(3).json(),
+        "breeds_a_glutton",
+        "crashed",
+        "limit of 40 MB",
+    );
+    sandbox.assert_nothing_is_left();
+}
+
+#[test]
+fn the_kernel_would_kill_a_backend_for_memory_before_the_daemon() {
+    let sandbox = Sandbox::with_plugins(&["stubborn"]);
+    let _running = sandbox.start_solve("--backend stubborn --jobs 1");
+    wait_until("the backend alone is marked", || {
+        let scores = sandbox.processes().into_iter();
+        let scores =
+            scores.flat_map(|process| std::fs::read_to_string(process.join("oom_score_adj")));
+        scores.filter(|score| score == "1000\n").count() == 1
+    });
+}
+
+#[test]
+fn a_backend_that_fails_is_credited_only_with_a_miss_that_it_found() {
+    let sandbox = Sandbox::with_plugins(&["guesses_and_fails", "misses_and_fails"]);
+    let result = sandbox
+        .solve("--backend guesses_and_fails --jobs 1")
+        .exits(3)
+        .json();
+    assert_outcome(&result, "guesses_and_fails", "crashed", "its solver died");
+    assert_eq!(result.get("nearest_miss"), None);
+    let result = sandbox
+        .solve("--backend misses_and_fails --jobs 1")
+        .exits(3)
+        .json();
+    assert_eq!(result["nearest_miss"]["params"]["offset"], 2);
+}
+
+#[test]
 fn a_backend_that_ignores_cancellation_is_killed() {
     let sandbox = Sandbox::with_plugins(&["stubborn"]);
     let run = sandbox.solve("--backend stubborn --backend sat --jobs 1");

@@ -126,3 +126,17 @@ fn a_trace_shows_the_vars_and_the_first_wrong_output_or_fault() {
     assert_eq!(fault["expected"], json!({"y": 0, "z": null}));
     assert_eq!(fault["failure"]["line"], 12);
 }
+
+#[test]
+fn a_mark_is_never_part_of_the_name_of_a_value() {
+    let sandbox = Sandbox::new();
+    sandbox.write("op.py", "op = Param(2)  # values: *, **\ny = Output(2)\ny.set_to(op - op)\nassert op < 2\nz = Param(2)  # values: *, **\nassert z != op\n");
+    sandbox.write("op_data.json", r#"[{"y": 0}]"#);
+    let text = sandbox
+        .run("solve op.py op_data.json --solutions 2")
+        .exits(0)
+        .stdout;
+    for part in ["= *†\n", "= **†\n", "(† differs from the first)"] {
+        assert_has(&text, part);
+    }
+}

@@ -14,6 +14,7 @@ mod plugins;
 mod portfolio;
 mod progress;
 mod sandbox;
+mod signals;
 mod solutions;
 mod tutorial;
 mod watch_config;

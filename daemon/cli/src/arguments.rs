@@ -111,7 +111,7 @@ pub struct Search {
     /// Set an option of a backend; `terpd backends` lists them
     #[arg(long, value_name = "BACKEND.KEY=VALUE")]
     pub option: Vec<BackendOption>,
-    /// Kill a worker that uses more memory than this; 0 for no limit [default: 8192]
+    /// Kill a worker that uses more memory than this; 0 for no limit [default: 8192, or 3/4 of the memory]
     #[arg(long, value_name = "MB")]
     pub memory_mb: Option<u64>,
     #[command(flatten)]

@@ -6,6 +6,7 @@ mod command_line;
 mod commands;
 mod exit;
 mod render;
+mod signals;
 
 use std::process::ExitCode;
 

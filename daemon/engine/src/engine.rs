@@ -68,8 +68,14 @@ impl Engine {
     ///
     /// The process must have no other thread.
     #[doc(hidden)]
-    pub unsafe fn fork_workers(&self, built_ins: &[&dyn Backend], task: &str, settings: &Settings) {
-        let plan = Plan::new(&self.environment.config, task, settings);
+    pub unsafe fn fork_workers(
+        &self,
+        built_ins: &[&dyn Backend],
+        input: &Input,
+        settings: &Settings,
+    ) {
+        let config = &self.environment.config;
+        let plan = Plan::new(config, &input.key_in(config), settings);
         let first = plan.members.first().filter(|_| plan.launcher.is_empty());
         let Some(first) = first else { return };
         for _ in 0..plan.jobs.min(CORES_IN_FIRST_TURN) {

@@ -45,6 +45,7 @@ mod input;
 mod report;
 mod system;
 
+pub use backend::control::while_suspended;
 pub use backend::worker::supervisor::run_worker;
 pub use engine::Engine;
 pub use input::config::Config;
@@ -61,7 +62,7 @@ pub use report::event::Event;
 pub use report::result::{Report, Score, Seconds, Status, Stopped};
 pub use solve::builder::Solve;
 pub use system::cancel::Cancel;
-pub use system::linux::signals::end_with_parent;
+pub use system::linux::signals::{end_with_parent, is_ignored};
 pub use terpd_lang::{Cells, Diagnostic, Failure, Grid, Run, Severity, Task};
 pub use terpd_plugin_api as plugin_api;
 pub use watch::builder::Watch;

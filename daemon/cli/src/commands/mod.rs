@@ -12,32 +12,13 @@ pub mod watch;
 
 use std::time::Duration;
 
-use terpd_engine::{Cancel, Diagnostic};
+use terpd_engine::Diagnostic;
 
 use crate::exit::Exit;
 use crate::render::output;
 
 /// How long to wait, after the result is out, for killed workers to be gone.
 const LAST_WAIT: Duration = Duration::from_millis(50);
-
-/// A token that Ctrl-C, SIGTERM and SIGHUP cancel. A second signal ends the process at once.
-fn cancel_on_signal() -> Cancel {
-    cancel_on_signal_and(|| {})
-}
-
-fn cancel_on_signal_and(also: impl Fn() + Send + 'static) -> Cancel {
-    let cancel = Cancel::new();
-    let token = cancel.clone();
-    // This fails only if no thread can be started, and then a signal has its default effect.
-    let _ = ctrlc::set_handler(move || {
-        if token.is_cancelled() {
-            std::process::exit(Exit::Interrupted as i32);
-        }
-        token.cancel();
-        also();
-    });
-    cancel
-}
 
 fn refuse(diagnostics: &[Diagnostic]) -> Exit {
     output::diagnostics(diagnostics);

@@ -2,13 +2,14 @@
 
 use terpd_engine::Report;
 
-use super::{LAST_WAIT, cancel_on_signal};
+use super::LAST_WAIT;
 use crate::arguments::{Files, Questions, Search};
 use crate::built_ins::BUILT_INS;
 use crate::exit::Exit;
 use crate::render::look::Look;
 use crate::render::progress::Progress;
 use crate::render::{output, report};
+use crate::signals::cancel_on_signal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -41,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Exit {
     let mut settings = arguments.questions.settings(&arguments.search);
     settings.measure_memory = arguments.measure_memory;
     // SAFETY: the first threads start below.
-    unsafe { engine.fork_workers(BUILT_INS, &input.name(), &settings) };
+    unsafe { engine.fork_workers(BUILT_INS, &input, &settings) };
     let mut progress = Progress::new();
     let cancel = cancel_on_signal();
     let report = engine

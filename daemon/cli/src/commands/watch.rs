@@ -6,11 +6,12 @@ use clap::ValueHint;
 use serde::Serialize;
 use terpd_engine::{Diagnostic, Report, WatchEvent};
 
-use super::{LAST_WAIT, cancel_on_signal, refuse};
+use super::{LAST_WAIT, refuse};
 use crate::arguments::{Questions, Search};
 use crate::exit::Exit;
 use crate::render::output;
 use crate::render::watch::{Display, render};
+use crate::signals::cancel_on_signal;
 
 #[derive(clap::Args)]
 pub struct Arguments {

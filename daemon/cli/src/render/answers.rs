@@ -7,7 +7,7 @@ use terpd_lang::printable;
 
 use super::counted;
 use super::look::{Look, Tone};
-use super::program::{self, MARK};
+use super::program::{self, Signs};
 
 /// Readable output gives the cause of this many failures.
 const FAILURES_SHOWN: usize = 5;
@@ -32,6 +32,7 @@ pub fn minimum(minimum: &Minimum) -> String {
 
 /// The programs after the first.
 pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
+    let mark = Signs::of(task).mark;
     let mut text = String::new();
     for (at, (params, dead)) in programs
         .params
@@ -43,7 +44,7 @@ pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
         let marked = program::differences(task, params, dead, &programs.params[0]);
         let listing = program::render(task, params, dead, &marked, look);
         let title = look.paint(Tone::Heading, &format!("program {}", at + 1));
-        text += &format!("\n{title} ({MARK} differs from the first)\n\n{listing}");
+        text += &format!("\n{title} ({mark} differs from the first)\n\n{listing}");
     }
     if programs.exhausted {
         let count = counted(programs.params.len(), "program");
@@ -88,6 +89,7 @@ pub fn ambiguity(task: &Task, first: &Cells, ambiguity: &Ambiguity, look: Look) 
 }
 
 fn disagreement(task: &Task, first: &Cells, found: &Disagreement, look: Look) -> String {
+    let mark = Signs::of(task).mark;
     let title = look.paint(Tone::Notable, "ambiguous");
     let marked = program::differences(task, &found.params, &found.dead, first);
     let listing = program::render(task, &found.params, &found.dead, &marked, look);
@@ -108,7 +110,7 @@ fn disagreement(task: &Task, first: &Cells, found: &Disagreement, look: Look) ->
         .each_ref()
         .map(|outputs| example(&found.inputs, outputs));
     format!(
-        "\n{title}: a second program fits every example ({MARK} differs from the first)\n\n\
+        "\n{title}: a second program fits every example ({mark} differs from the first)\n\n\
          {listing}\n\
          They disagree on {place}.\n{advice}:\n\n\
          first:  {ours}\n\

@@ -8,11 +8,33 @@ use terpd_engine::{Cells, Grid, Task};
 use super::look::{Look, Tone};
 use super::table::{self, Worded, index_at};
 
-pub const DEAD: &str = "·";
-pub const MARK: &str = "*";
+/// The signs of a listing. Neither is part of the name of any value of the task.
+pub struct Signs {
+    /// In place of a dead cell.
+    pub dead: char,
+    /// After a marked cell.
+    pub mark: char,
+}
 
-/// The listing, with `dead` cells as [`DEAD`] and a [`MARK`] on the `marked` ones.
+impl Signs {
+    pub fn of(task: &Task) -> Self {
+        let names = || task.arrays().iter().flat_map(|array| &array.value_names);
+        let free = |usual: char, other: char| {
+            let mut signs = [usual].into_iter().chain(other..);
+            signs
+                .find(|&sign| names().all(|name| !name.contains(sign)))
+                .unwrap_or(usual)
+        };
+        Self {
+            dead: free('·', '◌'),
+            mark: free('*', '†'),
+        }
+    }
+}
+
+/// The listing, with [`Signs`] for the `dead` cells and on the `marked` ones.
 pub fn render(task: &Task, params: &Cells, dead: &[Cell], marked: &[Cell], look: Look) -> String {
+    let signs = Signs::of(task);
     let (dead, marked) = (places(dead), places(marked));
     let declared = |grid: &Grid| task.arrays().iter().find(|array| array.name == grid.name);
     let worded = |grid: &&Grid| {
@@ -21,8 +43,12 @@ pub fn render(task: &Task, params: &Cells, dead: &[Cell], marked: &[Cell], look:
             let place = (&*grid.name, &*index_at(&grid.shape, position));
             match value.map(|value| table::word(array, value)) {
                 None => look.paint(Tone::Faint, "-"),
-                Some(_) if dead.contains(&place) => look.paint(Tone::Faint, DEAD),
-                Some(word) if marked.contains(&place) => look.paint(Tone::Notable, &(word + MARK)),
+                Some(_) if dead.contains(&place) => {
+                    look.paint(Tone::Faint, &signs.dead.to_string())
+                }
+                Some(word) if marked.contains(&place) => {
+                    look.paint(Tone::Notable, &format!("{word}{}", signs.mark))
+                }
                 Some(word) => word,
             }
         };

@@ -4,7 +4,7 @@ use terpd_engine::{Ambiguity, BackendOutcome, BackendReport, Report, Status, Sto
 use terpd_lang::printable;
 
 use super::look::{Look, Tone};
-use super::program::{self, DEAD, MARK};
+use super::program::{self, Signs};
 use super::{answers, duration};
 
 pub fn render(report: &Report, look: Look) -> String {
@@ -55,13 +55,14 @@ pub fn outcome(outcome: BackendOutcome) -> Option<&'static str> {
 fn body(task: &Task, report: &Report, look: Look) -> String {
     let mut text = String::new();
     if let Some(params) = &report.params {
+        let Signs { dead, mark } = Signs::of(task);
         let listing = program::render(task, params, &report.dead, &report.changed, look);
         text += &format!("\n{listing}\n");
         if !report.dead.is_empty() {
-            text += &format!("{DEAD} no training example depends on this cell\n");
+            text += &format!("{dead} no training example depends on this cell\n");
         }
         if !report.changed.is_empty() {
-            text += &format!("{MARK} changed since the last program\n");
+            text += &format!("{mark} changed since the last program\n");
         }
         text.extend(scores(report).map(|scores| format!("passes: {scores}\n")));
         text.extend(

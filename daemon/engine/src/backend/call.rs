@@ -19,7 +19,7 @@ impl<T: Send + 'static> Call<T> {
         threads: &Arc<Threads>,
         work: impl FnOnce(&Arc<Control>) -> Result<T, Fault> + Send + 'static,
     ) -> Self {
-        let control = Arc::<Control>::default();
+        let control = Control::new(true);
         let theirs = Arc::clone(&control);
         let answer = Background::start(threads, move || work(&theirs));
         Self { answer, control }

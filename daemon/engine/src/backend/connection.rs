@@ -135,7 +135,13 @@ pub(crate) fn greet(
     launch: &Launch,
     control: &Control,
 ) -> Result<(Worker, Notice), Fault> {
-    let mut worker = launch.start().map_err(Fault::Unavailable)?;
+    let mut worker = launch
+        .start(control.is_first_seed, &control.checkpoint)
+        .map_err(Fault::Unavailable)?;
+    // The launcher may wait in a queue, where it must be possible to end it.
+    control.attach(worker.process());
+    worker.prepare();
+    worker.process().take_orders();
     worker.send(&frame(order));
     control.attach(worker.process());
     match worker.receive() {

@@ -4,6 +4,13 @@ use std::path::{Path, PathBuf};
 
 use terpd_lang::{Diagnostic, Source, Sources};
 
+use super::config::Config;
+
+/// Stems that say what a file holds, and not what for.
+const NAMELESS: [&str; 7] = [
+    "data", "_data", "examples", "train", "hypers", "_hypers", "stdin",
+];
+
 /// A model, with hypers and data if it needs them.
 #[derive(Clone)]
 pub struct Input {
@@ -65,18 +72,33 @@ impl Input {
         self
     }
 
-    /// The name given, or else `NAME` of `NAME_data.json`, or else the stem of the model's file.
+    /// The name given, or else `NAME` of `NAME_data.json` or `NAME.json`. Where the file's name
+    /// says nothing of the task, as with `data.json` or a pipe, it is the stem of the model's file.
     pub fn name(&self) -> String {
-        let files = [&self.data, &self.hypers].into_iter().flatten();
-        let mut paths = files.filter_map(|text| match text {
+        let first = self.files().next().filter(|path| !is_nameless(path));
+        let named_hypers = || self.files().find(|path| task_part(path).is_some());
+        let path = first.or_else(named_hypers).unwrap_or(self.model.path());
+        self.name.clone().unwrap_or_else(|| bare_stem(path))
+    }
+
+    /// The task's key in the config's `tasks`. Its file's stem serves even where it is no name.
+    pub(crate) fn key_in(&self, config: &Config) -> String {
+        let stem = self
+            .files()
+            .next()
+            .filter(|_| self.name.is_none())
+            .map(bare_stem);
+        stem.filter(|stem| config.task(stem).is_some())
+            .unwrap_or_else(|| self.name())
+    }
+
+    /// The data and then the hypers, as far as they are files.
+    fn files(&self) -> impl Iterator<Item = &Path> {
+        let texts = [&self.data, &self.hypers].into_iter().flatten();
+        texts.filter_map(|text| match text {
             Text::File(path) => Some(path.as_path()),
             Text::Given(_) => None,
-        });
-        let path = paths.next().unwrap_or_else(|| self.model.path());
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let bare = stem.strip_suffix("_data").or(stem.strip_suffix("_hypers"));
-        let derived = || bare.unwrap_or(&stem).to_owned();
-        self.name.clone().unwrap_or_else(derived)
+        })
     }
 
     /// Reads the files.
@@ -134,5 +156,60 @@ impl Text {
             Self::File(path) => Source::read(path),
             Self::Given(source) => Ok(source.clone()),
         }
+    }
+}
+
+fn is_nameless(path: &Path) -> bool {
+    let stem = path.file_stem().unwrap_or_default();
+    let is_descriptor = path.starts_with("/dev/fd") || path.starts_with("/proc");
+    is_descriptor || NAMELESS.iter().any(|one| stem.eq_ignore_ascii_case(one))
+}
+
+/// `NAME`, of `NAME_data.json` or `NAME_hypers.json`.
+fn task_part(path: &Path) -> Option<String> {
+    let stem = path.file_stem()?.to_string_lossy();
+    let name = stem
+        .strip_suffix("_data")
+        .or(stem.strip_suffix("_hypers"))?;
+    (!name.is_empty()).then(|| name.into())
+}
+
+fn bare_stem(path: &Path) -> String {
+    task_part(path).unwrap_or_else(|| {
+        path.file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_names_the_task_only_if_its_name_says_something() {
+        let name = |hypers: &str, data: &str| {
+            Input::file("a/lcg.py")
+                .hypers_file(hypers)
+                .data_file(data)
+                .name()
+        };
+        for nameless in [
+            "data.json",
+            "b/Data.yaml",
+            "examples.json",
+            "/dev/stdin",
+            "/dev/fd/63",
+        ] {
+            assert_eq!(name("sizes.yaml", nameless), "lcg");
+            assert_eq!(name("wide_hypers.json", nameless), "wide");
+        }
+        assert_eq!(
+            Input::file("lcg.py").hypers_file("hypers.json").name(),
+            "lcg"
+        );
+        assert_eq!(name("hypers.json", "swap.json"), "swap");
+        assert_eq!(name("hypers.json", "data_data.json"), "data");
     }
 }

@@ -12,8 +12,13 @@ use terpd_lang::{Diagnostic, Source};
 use super::config::file::{Entry, Listed, OptionMap, Strategy, TaskConfig};
 use super::config::{Config, DEFAULT};
 use super::settings::{BackendOption, Settings};
+use crate::system::linux::memory;
 
-static CORES: LazyLock<Option<NonZeroUsize>> = LazyLock::new(|| available_parallelism().ok());
+/// The cores that this process may use.
+pub(crate) static CORES: LazyLock<usize> =
+    LazyLock::new(|| available_parallelism().map_or(1, NonZeroUsize::get));
+
+static CAPACITY: LazyLock<u64> = LazyLock::new(memory::capacity);
 
 /// The seconds for which the last winner of a task has the first claim on the cores.
 const HEAD_START: f64 = 0.05;
@@ -96,7 +101,10 @@ impl Plan {
         if !settings.backends.is_empty() {
             members = select(&members, &settings.backends);
         }
-        let memory_mb = task.memory_mb.or(file.memory_mb).or(default.memory_mb);
+        let memory_mb = task.memory_mb.or(file.memory_mb);
+        let has_own_portfolio = task.portfolio.is_some() || file.portfolio.is_some();
+        // With a launcher, this machine's memory says nothing.
+        let capacity = file.launcher.is_empty().then(|| *CAPACITY);
         for member in &mut members {
             let own = std::mem::take(&mut member.options);
             member.add_options(&default.options, &Origin::default());
@@ -109,8 +117,13 @@ impl Plan {
                     member.options.push((key, value, Origin::default()));
                 }
             }
-            let limit = settings.memory_mb.or(member.entry.memory_mb).or(memory_mb);
-            member.memory_mb = limit.unwrap_or(0);
+            let listed = match member.entry.memory_mb {
+                Some(limit) if !has_own_portfolio => Some(fitted(limit, capacity)),
+                listed => listed,
+            };
+            let limit = settings.memory_mb.or(listed).or(memory_mb);
+            member.memory_mb =
+                limit.unwrap_or_else(|| fitted(default.memory_mb.unwrap_or(0), capacity));
         }
         let mut stray_options = settings.options.clone();
         stray_options.retain(|option| !members.iter().any(|one| one.answers_to(&option.backend)));
@@ -118,7 +131,7 @@ impl Plan {
         let seconds = task.timeout.or(file.timeout).or(default.timeout);
         let timeout = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let strategy = task.strategy.or(file.strategy).or(default.strategy);
-        let jobs = settings.jobs.or(file.jobs).or_else(|| *CORES);
+        let jobs = settings.jobs.or(file.jobs);
         let mut hypers = task.set.clone();
         hypers.extend(settings.hypers.clone());
         Self {
@@ -126,7 +139,7 @@ impl Plan {
             members,
             stray_options,
             timeout: settings.timeout.or(timeout).unwrap_or(Duration::MAX),
-            jobs: jobs.map_or(1, NonZeroUsize::get),
+            jobs: jobs.map_or_else(|| *CORES, NonZeroUsize::get),
             seed: settings.seed.or(task.seed).or(file.seed).unwrap_or(0),
             launcher: file.launcher.iter().map(|word| word.0.clone()).collect(),
             remote_terpd: file.remote_terpd.clone(),
@@ -188,6 +201,11 @@ impl Member {
     }
 }
 
+/// A default limit in MB, cut down to three quarters of the machine's `capacity` in bytes.
+fn fitted(limit: u64, capacity: Option<u64>) -> u64 {
+    capacity.map_or(limit, |bytes| limit.min(((bytes >> 20) * 3 / 4).max(1)))
+}
+
 fn options(map: &OptionMap, origin: &Origin) -> impl Iterator<Item = (String, String, Origin)> {
     map.iter()
         .map(|(key, value)| (key.clone(), value.0.clone(), origin.at(key)))
@@ -229,4 +247,31 @@ fn select(portfolio: &[Member], names: &[String]) -> Vec<Member> {
         }
     }
     chosen
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_default_limit_leaves_room_on_a_small_machine() {
+        assert_eq!(fitted(8192, Some(2 << 30)), 1536);
+        assert_eq!(fitted(1024, Some(2 << 30)), 1024);
+        assert_eq!(fitted(8192, Some(u64::MAX)), 8192);
+    }
+
+    #[test]
+    fn only_a_default_limit_is_fitted_and_only_to_this_machine() {
+        let limit = |text: &str| {
+            let config = Config::parse(text).unwrap();
+            Plan::new(&config, "", &Settings::default()).members[0].memory_mb
+        };
+        assert_eq!(limit(""), fitted(8192, Some(memory::capacity())));
+        assert_eq!(limit("launcher: [srun]"), 8192);
+        assert_eq!(limit("memory_mb: 1000000000"), 1_000_000_000);
+        assert_eq!(
+            limit("portfolio: [{name: a, memory_mb: 1000000000}]"),
+            1_000_000_000
+        );
+    }
 }

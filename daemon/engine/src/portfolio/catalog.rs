@@ -102,6 +102,7 @@ impl<'a> Catalog<'a> {
             .map(|program| Launch {
                 launcher: Vec::new(),
                 program,
+                is_from_config: false,
                 memory_mb: self.environment.config.memory_mb(),
                 spares: Spares::default(),
             })

@@ -52,6 +52,7 @@ impl Catalog<'_> {
         let remote = remote.filter(|_| !plan.launcher.is_empty());
         Some(Launch {
             launcher: plan.launcher.clone(),
+            is_from_config: remote.is_some(),
             program: remote.unwrap_or(local.program),
             memory_mb: member.memory_mb,
             spares: Arc::clone(&self.environment.spares),

@@ -5,10 +5,13 @@ use std::time::{Duration, Instant};
 
 use crate::report::result::Stopped;
 use crate::system::cancel::Cancel;
+use crate::system::suspension::time_suspended;
 
 pub(crate) struct Clock {
     pub cancel: Cancel,
     started: Instant,
+    /// How long the process had been suspended by then.
+    suspended_before: Duration,
     /// The [`Self::elapsed`] time at which the present step must end.
     limit: Cell<Duration>,
 }
@@ -18,14 +21,17 @@ impl Clock {
         Self {
             cancel,
             started: Instant::now(),
+            suspended_before: time_suspended(),
             limit: Cell::new(limit),
         }
     }
 
     /// The time so far, less any that it was suspended.
     pub fn elapsed(&self) -> Duration {
-        let suspended = self.cancel.time_suspended();
-        self.started.elapsed().saturating_sub(suspended)
+        let with_process = time_suspended().saturating_sub(self.suspended_before);
+        self.started
+            .elapsed()
+            .saturating_sub(with_process + self.cancel.time_suspended())
     }
 
     pub fn time_left(&self) -> Duration {

@@ -13,6 +13,7 @@ use crate::input::plan::Plan;
 use crate::portfolio::located::Portfolio;
 use crate::report::event::Event;
 use crate::system::linux::memory;
+use crate::system::suspension::time_suspended;
 use crate::system::threads::{Background, Threads};
 
 pub(crate) type Subscriber<'a> = Box<dyn FnMut(Event) + 'a>;
@@ -56,14 +57,26 @@ impl<'a> Context<'a> {
     ) -> Result<Task, CompileError> {
         let mut hypers = self.plan.hypers.clone();
         hypers.extend(set.map(|(name, value)| (name.into(), value)));
-        let settings = terpd_lang::Settings {
+        let mut settings = terpd_lang::Settings {
             train_batch: self.plan.train_batch.clone(),
             hypers,
             deadline: self.clock.deadline(),
             stop: self.clock.cancel.flag(),
             ..terpd_lang::Settings::default()
         };
-        terpd_lang::compile(sources, &settings)
+        loop {
+            let suspended_before = time_suspended();
+            let compiled = terpd_lang::compile(sources, &settings);
+            let was_cut_short = !matches!(compiled, Ok(_) | Err(CompileError::Invalid(_)));
+            // The compiler's deadline is a moment, which may have passed during a Ctrl-Z.
+            if !was_cut_short
+                || time_suspended() == suspended_before
+                || self.clock.stopped().is_some()
+            {
+                return compiled;
+            }
+            settings.deadline = self.clock.deadline();
+        }
     }
 
     /// Runs the verifier on every training example. It fails too if time is up meanwhile.

@@ -42,6 +42,16 @@ impl Record {
             .extend(progress.nearest.clone().map(|near| (instance, near)));
     }
 
+    /// A seed that fails with no better miss than the `start` that it was given, or than all
+    /// zeros, has shown where its search would have begun, and nothing that it found.
+    pub fn forget_unearned_miss(&mut self, instance: usize, start: Option<&Program>) {
+        let is_unearned =
+            |near: &Program| Some(near) == start || near.0.iter().all(|&value| value == 0);
+        if self.nearest.get(&instance).is_some_and(is_unearned) {
+            self.nearest.remove(&instance);
+        }
+    }
+
     pub fn reject(&mut self, reason: &str, malformed: bool) {
         self.rejections += 1;
         self.last_rejection = reason.into();
@@ -93,7 +103,12 @@ impl Record {
     }
 
     pub fn retire_all(&mut self, measure_memory: bool) {
-        for instance in 0..self.seeds.len() {
+        self.retire_beyond(0, measure_memory);
+    }
+
+    /// Ends all but the first `kept` seeds.
+    pub fn retire_beyond(&mut self, kept: usize, measure_memory: bool) {
+        for instance in kept..self.seeds.len() {
             self.retire(instance, measure_memory);
         }
     }

@@ -13,6 +13,7 @@ use super::seed::{Message, Seed, SeedId};
 use super::verdict::{Check, Finish, Verdict, malformation};
 use crate::backend::checkpoint::RunState;
 use crate::backend::views::Views;
+use crate::input::plan::CORES;
 use crate::report::backend::{BackendOutcome, BackendReport};
 use crate::report::event::Event;
 use crate::report::result::Stopped;
@@ -214,6 +215,10 @@ impl<'a> Race<'a> {
                 });
             }
             Message::Ended(ended) => {
+                if ended.is_err() {
+                    let start = self.views.as_ref().and_then(|views| views.start.as_ref());
+                    record.forget_unearned_miss(id.instance, start);
+                }
                 record.note_ending(ended);
                 record.retire(id.instance, self.context.plan.measure_memory);
                 self.start_no_more(id.member);
@@ -310,6 +315,12 @@ impl<'a> Race<'a> {
 
     /// Asks the running backends to stop, and hears their last words.
     fn wind_down(&mut self, problem: &Problem) {
+        if self.context.plan.launcher.is_empty() {
+            // Seeds that crowd the cores would keep the others, and this thread, from ending.
+            for record in &mut self.records {
+                record.retire_beyond(*CORES, self.context.plan.measure_memory);
+            }
+        }
         let mut asked = Vec::new();
         for (member, record) in self.records.iter().enumerate() {
             for (instance, seed) in record.seeds.iter().enumerate() {

@@ -49,7 +49,7 @@ impl Seed {
         threads: &Arc<Threads>,
     ) -> Result<Self, Fault> {
         let (views, asked) = channel::bounded(1);
-        let control = Arc::<Control>::default();
+        let control = Control::new(id.instance == 0);
         let relay = Relay {
             id,
             race: race.clone(),

@@ -86,7 +86,8 @@ impl<'a> Solve<'a> {
     /// Bad input is reported too, with [`Status::Error`].
     pub fn run(self) -> Report {
         let mut report = Report::new(self.input.name());
-        let mut plan = Plan::new(&self.environment.config, &report.task, &self.settings);
+        let config = &self.environment.config;
+        let mut plan = Plan::new(config, &self.input.key_in(config), &self.settings);
         let previous = self.previous.as_ref();
         if let Some(winner) = previous.and_then(|one| one.backend.as_deref()) {
             plan.favour(winner);

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, Weak};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender};
 
 use super::lock::lock;
+use super::suspension::Suspension;
 
 /// Stops whatever it was given to. Its clones are the same token.
 #[derive(Clone, Debug, Default)]
@@ -19,8 +20,7 @@ pub struct Cancel {
 #[derive(Debug, Default)]
 struct State {
     listeners: Vec<Weak<Sender<()>>>,
-    suspended_since: Option<Instant>,
-    suspended_before: Duration,
+    suspension: Suspension,
 }
 
 /// Hears of each change to a [`Cancel`], for as long as it is kept.
@@ -64,19 +64,18 @@ impl Cancel {
 
     pub(crate) fn set_suspended(&self, suspended: bool) {
         let mut state = lock(&self.state);
-        if state.suspended_since.is_some() != suspended {
-            state.suspended_before = state.time_suspended();
-            state.suspended_since = suspended.then(Instant::now);
+        if state.suspension.is_on() != suspended {
+            state.suspension.set(suspended);
             state.notify();
         }
     }
 
     pub(crate) fn is_suspended(&self) -> bool {
-        lock(&self.state).suspended_since.is_some()
+        lock(&self.state).suspension.is_on()
     }
 
     pub(crate) fn time_suspended(&self) -> Duration {
-        lock(&self.state).time_suspended()
+        lock(&self.state).suspension.total()
     }
 }
 
@@ -85,10 +84,5 @@ impl State {
         for listener in self.listeners.iter().filter_map(Weak::upgrade) {
             let _ = listener.try_send(());
         }
-    }
-
-    fn time_suspended(&self) -> Duration {
-        let current = self.suspended_since.map(|since| since.elapsed());
-        self.suspended_before + current.unwrap_or_default()
     }
 }

@@ -3,4 +3,5 @@
 pub mod cancel;
 pub mod linux;
 pub mod lock;
+pub mod suspension;
 pub mod threads;

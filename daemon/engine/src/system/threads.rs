@@ -8,6 +8,7 @@ use crossbeam::channel::{self, Receiver, select};
 
 use super::cancel::Cancel;
 use super::lock::lock;
+use super::suspension::time_suspended;
 
 /// Backends on threads recurse as deeply as they would on a worker's main thread.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
@@ -66,15 +67,20 @@ impl<T: Send + 'static> Background<T> {
         Ok(Self(result))
     }
 
-    /// The result, unless the deadline or a cancellation comes first.
+    /// The result, unless the deadline or a cancellation comes first. Ctrl-Z puts the deadline off.
     pub fn wait(&self, deadline: Option<Instant>, cancel: &Cancel) -> Option<T> {
         let changes = cancel.subscribe();
-        let timer = deadline.map_or_else(channel::never, channel::at);
+        let suspended_before = time_suspended();
         while !cancel.is_cancelled() {
+            let put_off = time_suspended().saturating_sub(suspended_before);
+            let end = deadline.and_then(|deadline| deadline.checked_add(put_off));
+            if end.is_some_and(|end| end <= Instant::now()) {
+                break;
+            }
             select! {
                 recv(self.0) -> result => return result.ok(),
                 recv(changes.receiver) -> _ => {}
-                recv(timer) -> _ => break,
+                recv(end.map_or_else(channel::never, channel::at)) -> _ => {}
             }
         }
         self.0.try_recv().ok()

@@ -97,6 +97,18 @@ impl Backend for Misbehaving {
                 host.progress(progress.nearest(Program(vec![3; count])));
                 log(job, "reported");
             }
+            "guesses_and_fails" | "misses_and_fails" => {
+                let value = if name == "misses_and_fails" { 2 } else { 0 };
+                host.progress(Progress::default().nearest(Program(vec![value; count])));
+                return Err(Error::failed("its solver died"));
+            }
+            "breeds_a_glutton" => {
+                let script = "setsid sh -c 'hoard=$(yes | head -c 100000000); sleep 300' &";
+                Command::new("sh")
+                    .args(["-c", script])
+                    .status()
+                    .map_err(Error::failed)?;
+            }
             "persistent" => drop(offer(vec![0; count])),
             "prints" => println!("hello \u{1b}[31mfrom the plugin"),
             "breeds" => leave_grandchildren(job)?,

@@ -15,10 +15,11 @@ use serde_json::json;
 use terpd_engine::discovery::{CONFIG_NAME, TaskFiles, find_tasks};
 use terpd_engine::{Cancel, Config, Diagnostic};
 
-use super::{cancel_on_signal_and, refuse};
+use super::refuse;
 use crate::arguments::{Search, count, own_path};
 use crate::exit::Exit;
 use crate::render::output;
+use crate::signals::cancel_on_signal_and;
 use summary::Row;
 use table::Table;
 use trial::Solver;

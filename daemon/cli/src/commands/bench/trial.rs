@@ -42,12 +42,12 @@ impl Solver {
         }
     }
 
-    /// A way to stop the run in progress from another thread.
-    pub fn interrupter(&self) -> impl Fn() + Send + 'static {
+    /// A way to pass a signal on to the run in progress, from another thread.
+    pub fn interrupter(&self) -> impl Fn(Signal) + Send + 'static {
         let running = Arc::clone(&self.running);
-        move || {
+        move |signal| {
             if let id @ 1.. = running.load(Ordering::SeqCst) {
-                let _ = kill(Pid::from_raw(id), Signal::SIGTERM);
+                let _ = kill(Pid::from_raw(id), signal);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The engine's end of the conversation with a worker, up to the cause of its death.
 
-use std::io::{self, BufReader, PipeReader, Read};
+use std::io::{self, BufRead, BufReader, PipeReader, Read};
 use std::net::Shutdown;
 use std::os::fd::AsFd;
 use std::sync::Arc;
@@ -11,6 +11,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 use nix::sys::wait::WaitStatus;
 
+use super::launcher::Arrival;
 use super::process::Process;
 use super::protocol::{Notice, OUT_OF_MEMORY, SIGNALLED, read_frame};
 
@@ -24,6 +25,10 @@ const LARGEST_NOTICE: u32 = 1 << 27;
 pub(crate) struct Worker {
     output: BufReader<Output>,
     pub(super) memory_mb: u64,
+    /// Held until its first answer, if it was launched.
+    pub(super) arrival: Option<Arrival>,
+    /// What must be said first, if the other end is still a shell.
+    pub(super) script: Option<Vec<u8>>,
 }
 
 impl Worker {
@@ -32,11 +37,30 @@ impl Worker {
             process: Arc::new(process),
             stderr: Some(stderr),
         });
-        Self { output, memory_mb }
+        Self {
+            output,
+            memory_mb,
+            arrival: None,
+            script: None,
+        }
     }
 
     pub fn process(&self) -> &Arc<Process> {
         &self.output.get_ref().process
+    }
+
+    /// Makes the other end ready for frames. If that fails, the next [`Self::receive`] says why.
+    pub fn prepare(&mut self) {
+        if let Some(script) = self.script.take() {
+            self.send(&script);
+            if self
+                .output
+                .fill_buf()
+                .is_ok_and(|said| said.starts_with(b"\n"))
+            {
+                self.output.consume(1);
+            }
+        }
     }
 
     /// Sends a frame. If the worker has died, the next [`Self::receive`] says why.
@@ -46,7 +70,9 @@ impl Worker {
 
     /// The next notice, or the cause of the worker's death.
     pub fn receive(&mut self) -> Result<Notice, String> {
-        match read_frame(&mut self.output, LARGEST_NOTICE) {
+        let notice = read_frame(&mut self.output, LARGEST_NOTICE);
+        self.arrival = None;
+        match notice {
             Ok(notice) => {
                 self.process().answered.store(true, Ordering::Relaxed);
                 Ok(notice)

@@ -13,8 +13,10 @@ use nix::unistd::{ForkResult, Pid, dup2_stderr, dup2_stdin, dup2_stdout, fork, s
 use terpd_plugin_api::Backend;
 
 use super::handle::Worker;
+use super::launcher::{Arrival, script};
 use super::process::Process;
 use super::supervisor::run_worker;
+use crate::backend::checkpoint::{Checkpoint, RunState};
 use crate::system::linux::signals::end_with_parent;
 use crate::system::lock::lock;
 
@@ -27,30 +29,45 @@ pub(crate) struct Launch {
     /// A command that runs the rest of its arguments elsewhere. Empty for this machine.
     pub launcher: Vec<String>,
     pub program: PathBuf,
+    /// Whether the program is the config's `remote_terpd`, which may be written for a shell.
+    pub is_from_config: bool,
     pub memory_mb: u64,
     pub spares: Spares,
 }
 
 impl Launch {
-    pub fn start(&self) -> Result<Worker, String> {
-        let fits =
-            |spare: &mut Worker| self.launcher.is_empty() && spare.memory_mb == self.memory_mb;
-        if let Some(spare) = lock(&self.spares).pop_if(fits) {
-            return Ok(spare);
-        }
-        let mut command = match self.launcher.split_first() {
-            None => Command::new(&self.program),
-            Some((launcher, arguments)) => {
-                let mut command = Command::new(launcher);
-                command.args(arguments).arg(&self.program);
-                end_with_parent(&mut command, Signal::SIGTERM);
-                command
-            }
+    /// Starts a worker, unless `checkpoint` says to stop while it waits for its turn to.
+    pub fn start(&self, is_first_seed: bool, checkpoint: &Checkpoint) -> Result<Worker, String> {
+        let Some((launcher, arguments)) = self.launcher.split_first() else {
+            let spare = lock(&self.spares).pop_if(|spare| spare.memory_mb == self.memory_mb);
+            let mut command = Command::new(&self.program);
+            command.arg("worker").arg(self.memory_mb.to_string());
+            return spare.map_or_else(|| self.spawn_or_explain(command), Ok);
         };
+        let arrival = Arrival::wait_for_place(is_first_seed);
+        if checkpoint.get() == RunState::Stop {
+            return Err("it was stopped before it started".into());
+        }
+        let script = script(&self.program, self.is_from_config, self.memory_mb);
+        let mut command = Command::new(launcher);
+        command.args(arguments);
+        match script {
+            Some(_) => command.arg("sh"),
+            None => command
+                .arg(&self.program)
+                .arg("worker")
+                .arg(self.memory_mb.to_string()),
+        };
+        end_with_parent(&mut command, Signal::SIGTERM);
+        let mut worker = self.spawn_or_explain(command)?;
+        (worker.arrival, worker.script) = (Some(arrival), script);
+        Ok(worker)
+    }
+
+    fn spawn_or_explain(&self, command: Command) -> Result<Worker, String> {
         let name = command.get_program().display().to_string();
-        command.arg("worker").arg(self.memory_mb.to_string());
-        let spawned = self.spawn(command);
-        spawned.map_err(|error| format!("cannot start `{name}`: {error}"))
+        self.spawn(command)
+            .map_err(|error| format!("cannot start `{name}`: {error}"))
     }
 
     fn spawn(&self, mut command: Command) -> io::Result<Worker> {

@@ -27,6 +27,8 @@ pub(crate) struct Process {
     /// Held while a frame is written.
     writing: Mutex<()>,
     remote: bool,
+    /// Until then the other end may be a shell, which must not be sent a frame.
+    takes_orders: AtomicBool,
     pub(super) answered: AtomicBool,
     printed: Mutex<Vec<u8>>,
 }
@@ -38,6 +40,7 @@ impl Process {
             socket,
             writing: Mutex::default(),
             remote,
+            takes_orders: AtomicBool::new(false),
             answered: AtomicBool::new(false),
             printed: Mutex::default(),
         }
@@ -58,7 +61,7 @@ impl Process {
     /// Pauses, resumes or asks to stop. A local worker is paused by signal, because a native
     /// solver may take long to reach a checkpoint.
     pub fn set_state(&self, state: RunState) {
-        if self.remote || state == RunState::Stop {
+        if self.takes_orders.load(Ordering::SeqCst) && (self.remote || state == RunState::Stop) {
             // Whoever is writing calls this again afterwards.
             if let Ok(_writing) = self.writing.try_lock() {
                 let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_NOSIGNAL;
@@ -71,13 +74,14 @@ impl Process {
                 RunState::Run | RunState::Stop => Signal::SIGCONT,
             };
             let _ = killpg(id, signal);
-            // Some may have left the group.
-            for process in processes::descendants(id) {
-                let _ = kill(process, signal);
-            }
-            // The supervisor stays awake.
+            // The supervisor stays awake, and sees to those that have left the group.
             let _ = kill(id, Signal::SIGCONT);
         }
+    }
+
+    /// Says that frames may be sent from now on.
+    pub fn take_orders(&self) {
+        self.takes_orders.store(true, Ordering::SeqCst);
     }
 
     pub fn is_remote(&self) -> bool {
@@ -96,7 +100,7 @@ impl Process {
     /// The sum of the peak memory of its processes on this machine, in bytes.
     pub fn peak_memory(&self) -> u64 {
         let root = *lock(&self.id);
-        let below = root.into_iter().flat_map(processes::descendants);
+        let below = root.into_iter().flat_map(processes::near_descendants);
         below.chain(root).map(memory::peak).sum()
     }
 

@@ -30,5 +30,6 @@ portfolio:
 # The limit for one task, compiling included. `.inf` is none.
 timeout: 600
 
-# The limit for one worker with all that it starts. 0 is none.
+# The limit for one worker with all that it starts. 0 is none. A limit that you set yourself holds
+# as it is; the defaults are cut down to three quarters of the memory of the machine or its cgroup.
 memory_mb: 8192

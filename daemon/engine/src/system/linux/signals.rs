@@ -20,8 +20,29 @@ pub(crate) fn when_parent_ends(signal: Signal) -> nix::Result<()> {
 /// Has the process that `command` starts sent `signal` when the thread that starts it ends.
 #[doc(hidden)]
 pub fn end_with_parent(command: &mut Command, signal: Signal) {
-    // SAFETY: one system call, which is safe between fork and exec.
-    unsafe { command.pre_exec(move || Ok(when_parent_ends(signal)?)) };
+    let prepare = move || {
+        restore_default(signal);
+        Ok(when_parent_ends(signal)?)
+    };
+    // SAFETY: two system calls, which are safe between fork and exec.
+    unsafe { command.pre_exec(prepare) };
+}
+
+/// Gives `signal` its default effect, even if it was ignored.
+pub(crate) fn restore_default(signal: Signal) {
+    // SAFETY: no handler is installed.
+    unsafe { libc::signal(signal as i32, libc::SIG_DFL) };
+}
+
+/// Whether this process ignores `signal`, as it does SIGHUP under `nohup`.
+#[doc(hidden)]
+pub fn is_ignored(signal: Signal) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and a null action only asks for the present one.
+    unsafe {
+        let mut present: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal as i32, std::ptr::null(), &mut present);
+        present.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 /// What ended a wait.
