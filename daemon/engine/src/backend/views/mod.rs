@@ -1,12 +1,10 @@
 //! The Problem of a race. Each view of it is built when first needed, and encoded only once.
 
-mod gates;
-
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use terpd_lang::{CompileError, Task};
-use terpd_plugin_api::{Problem, Program, View};
+use terpd_plugin_api::{Gates, Problem, Program, View};
 
 use super::connection::Connection;
 use super::fault::Fault;
@@ -81,7 +79,7 @@ impl Views {
         let unavailable = |why: &str| Fault::Unavailable(format!("it needs the gates view: {why}"));
         let Some(task) = &self.task else {
             let mut problem = Problem::clone(&self.problem);
-            problem.gates = problem.graph.take().map(gates::of_graph);
+            problem.gates = problem.graph.take().map(Gates::from);
             return Ok(Arc::new(problem));
         };
         let settings = terpd_lang::Settings {
