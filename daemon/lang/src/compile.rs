@@ -49,6 +49,13 @@ impl Sources {
         }
     }
 
+    /// The files that the model imports, and those that it looks for in vain. This only parses,
+    /// and also serves a model that does not compile.
+    pub fn imports(&self) -> Vec<std::path::PathBuf> {
+        let snippet = self.data.as_ref().filter(|data| data.has_extension("py"));
+        syntax::imports(&self.model, snippet)
+    }
+
     fn snippet(&self) -> Option<&Source> {
         self.data.as_ref().filter(|data| data.has_extension("py"))
     }

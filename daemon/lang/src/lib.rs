@@ -25,6 +25,7 @@ mod layout;
 mod limits;
 mod lower;
 mod source;
+#[allow(dead_code)]
 mod syntax;
 mod task;
 mod template;

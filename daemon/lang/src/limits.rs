@@ -16,6 +16,8 @@ pub const EXAMPLES: usize = 1_000_000;
 pub const EXAMPLE_CELLS: usize = 50_000_000;
 /// Open brackets, and levels of indentation.
 pub const NESTING: usize = 100;
+/// Files that a model imports, directly or not.
+pub const IMPORTS: usize = 100;
 /// Bytes in a name.
 pub const NAME: usize = 200;
 /// Bits in any integer that a model computes.

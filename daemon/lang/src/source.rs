@@ -11,6 +11,7 @@ use crate::{Diagnostic, limits};
 pub struct Source {
     path: Arc<Path>,
     text: Arc<str>,
+    is_file: bool,
 }
 
 impl Source {
@@ -26,6 +27,7 @@ impl Source {
         Self {
             path: name.into().into(),
             text: text.into(),
+            is_file: false,
         }
     }
 
@@ -48,7 +50,10 @@ impl Source {
                 refuse("this is not a text file, or it is cut short".into())
                     .with_help("save it as UTF-8")
             })?;
-        Ok(Self::new(path, text))
+        Ok(Self {
+            is_file: true,
+            ..Self::new(path, text)
+        })
     }
 
     /// The path or name that it was given.
@@ -59,6 +64,11 @@ impl Source {
     /// The text, with `\n` for every line ending.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Whether it was read from its path. Only such a model can import the files beside it.
+    pub(crate) fn is_file(&self) -> bool {
+        self.is_file
     }
 
     pub(crate) fn has_extension(&self, wanted: &str) -> bool {

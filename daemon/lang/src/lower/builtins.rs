@@ -19,6 +19,21 @@ impl Lowering<'_> {
     ) -> Result<Value> {
         match (builtin, arguments) {
             (Builtin::Int, [value]) => self.number(value, span),
+            (
+                Builtin::Int
+                | Builtin::Bin
+                | Builtin::Chr
+                | Builtin::Dict
+                | Builtin::Filter
+                | Builtin::Hex
+                | Builtin::Isinstance
+                | Builtin::Map
+                | Builtin::Next
+                | Builtin::Ord
+                | Builtin::Set
+                | Builtin::Str,
+                _,
+            ) => Err(Stop::error(span, "this is not supported in a model")),
             (Builtin::Bool, [value]) => self.boolean(value, span),
             (Builtin::Abs, _) => self.apply(Operation::Abs, arguments, span),
             (Builtin::Pow, [_, _]) => {
@@ -65,7 +80,21 @@ impl Lowering<'_> {
             Method::Index => self.with_constants(arguments, span, &mut |this, wanted| {
                 this.find(receiver, &wanted[0], span)
             }),
-            _ => self.change(method, receiver, arguments, span),
+            Method::Copy => {
+                self.with_constants(std::slice::from_ref(receiver), span, &mut |this, list| {
+                    this.slice(&list[0], &[Value::None, Value::None, Value::None], span)
+                })
+            }
+            Method::Sort if !arguments.is_empty() => {
+                Err(Stop::error(span, "this is not supported in a model"))
+            }
+            Method::Append
+            | Method::Extend
+            | Method::Insert
+            | Method::Pop
+            | Method::Reverse
+            | Method::Sort => self.change(method, receiver, arguments, span),
+            _ => Err(Stop::error(span, "this is not supported in a model")),
         }
     }
 

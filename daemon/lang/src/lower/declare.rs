@@ -16,6 +16,9 @@ use crate::{Kind, limits};
 
 impl Lowering<'_> {
     pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Result<()> {
+        if declaration.depth > 0 || declaration.ragged.contains(&true) {
+            return Err(Stop::error(span, "this is not supported in a model"));
+        }
         let Declaration { name, kind, .. } = *declaration;
         let size = self.extent(&declaration.size, "the size of a domain", limits::DOMAIN)?;
         let mut extents = |list: &[Expr], what| {

@@ -55,7 +55,18 @@ impl Lowering<'_> {
         let span = expression.span;
         match &expression.kind {
             ExprKind::Int(_) | ExprKind::Name(_) => self.evaluate(expression),
-            ExprKind::None => Ok(Value::None),
+            ExprKind::None | ExprKind::Nothing => Ok(Value::None),
+            ExprKind::Builtin(builtin) => Ok(Value::Builtin(
+                crate::syntax::BUILTINS
+                    .iter()
+                    .take_while(|known| known.1 != *builtin)
+                    .count(),
+            )),
+            ExprKind::Big(_) => Err(Stop::error(span, "this number overflows a 64-bit integer")),
+            ExprKind::Str(_)
+            | ExprKind::Starred(_)
+            | ExprKind::Lambda(_)
+            | ExprKind::Assign(..) => Err(Stop::error(span, "this is not supported in a model")),
             ExprKind::Invalid => Err(Stop::Quiet),
             ExprKind::Hyper(name) => self.hyper(*name, span),
             ExprKind::List(items) | ExprKind::Tuple(items) => {

@@ -17,9 +17,16 @@ impl<'a> Lowering<'a> {
     pub(super) fn define(&mut self, name: Name, id: FunctionId) -> Result<()> {
         self.bind(name, Value::Function(id));
         let function = self.function(id);
-        for (slot, default) in &function.defaults {
+        if name.local.is_some() || function.rest {
+            return Err(Stop::error(
+                function.span,
+                "this is not supported in a model",
+            ));
+        }
+        for (at, default) in function.defaults.iter().enumerate() {
+            let Some(default) = default else { continue };
             let value = self.evaluate(default)?;
-            self.bind(*slot, value);
+            self.defaults.insert((function.span, at), value);
         }
         self.note_domains(id)
     }
@@ -118,7 +125,7 @@ impl<'a> Lowering<'a> {
             }
         };
         let function = self.function(id);
-        if !function.takes_in_order(arguments) {
+        if arguments.len() != function.arguments.len() || has_keywords(arguments) {
             let (values, arguments) = self.put_in_order(function, values, arguments, span)?;
             return self.call_value(callee, &values, &arguments, used, span);
         }
@@ -156,11 +163,18 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) -> Result<(Vec<Value>, Vec<Expr>)> {
         self.charge(20 + function.arguments.len() * arguments.len(), span)?;
-        let supplies = function.supplies(arguments, self.model);
-        let fetch = |supply| {
+        let keywords = crate::syntax::keywords(arguments);
+        let supplies = function.supplies(arguments.len() - keywords.len(), &keywords, self.model);
+        let fetch = |(position, supply)| {
             let (value, span) = match supply {
                 Supply::Given(at) => (values[at].clone(), arguments[at].span),
-                Supply::Default(name) => (self.look_up(name, span)?, span),
+                Supply::Default => (
+                    self.defaults
+                        .get(&(function.span, position))
+                        .ok_or(Stop::Quiet)?
+                        .clone(),
+                    span,
+                ),
             };
             Ok((
                 value,
@@ -172,7 +186,9 @@ impl<'a> Lowering<'a> {
         };
         supplies
             .map_err(|error| Stop::of(span, error))?
+            .0
             .into_iter()
+            .enumerate()
             .map(fetch)
             .collect()
     }

@@ -260,6 +260,7 @@ struct Lowering<'a> {
     /// Whether statements were skipped after a mistake, so that unset cells are no news.
     blind: bool,
     has_errors: bool,
+    defaults: rustc_hash::FxHashMap<(Span, usize), value::Value>,
     reported: FxHashSet<(Span, bool)>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -304,6 +305,7 @@ impl<'a> Lowering<'a> {
             loops: Vec::new(),
             blind: false,
             has_errors: false,
+            defaults: Default::default(),
             reported: FxHashSet::default(),
             diagnostics: Vec::new(),
         }

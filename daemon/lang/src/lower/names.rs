@@ -111,6 +111,9 @@ impl Lowering<'_> {
                 let (base, position) = (self.evaluate(list)?, self.evaluate(index)?);
                 self.replace_item(&base, &position, value, list.span)?;
             }
+            Target::Starred(_) | Target::Slice(..) => {
+                return Err(Stop::error(span, "this is not supported in a model"));
+            }
             Target::Unpack(targets) if targets.is_empty() => {
                 return Err(Stop::error(span, "there is no name to unpack this into"));
             }
@@ -127,7 +130,7 @@ impl Lowering<'_> {
     pub(super) fn mark_broken(&mut self, target: &Target) {
         match target {
             Target::Name(name) => self.fill(self.slot(*name), Slot::Broken),
-            Target::Item(..) => {}
+            Target::Item(..) | Target::Starred(_) | Target::Slice(..) => {}
             Target::Unpack(targets) => targets.iter().for_each(|target| self.mark_broken(target)),
         }
     }

@@ -135,6 +135,7 @@ impl Lowering<'_> {
         if let Target::Name(Name {
             symbol,
             local: None,
+            ..
         }) = *target
             && !self.surveying
             && let Slot::Holds(Value::Cell(cell)) = self.slots[symbol.index()]

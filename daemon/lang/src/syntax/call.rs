@@ -2,18 +2,15 @@
 
 use ruff_python_ast as py;
 
-use super::scope::Usage;
-use super::statement::CELL_METHODS;
-use super::{Expr, ExprKind, METHODS, Method, Reader, Span, wrong_arity};
+use super::library::CELL_METHODS;
+use super::uses::Usage;
+use super::{Expr, ExprKind, METHODS, Method, Reader, Span, absent, wrong_arity};
 use crate::Diagnostic;
 
 impl Reader {
     pub(super) fn call(&mut self, call: &py::ExprCall, span: Span) -> Expr {
         if let py::Expr::Attribute(method) = &*call.func {
-            return match call.arguments.keywords.first() {
-                Some(keyword) => self.unsupported(keyword, "keyword arguments of a method are"),
-                None => self.method(method, &call.arguments.args, span),
-            };
+            return self.method(method, &call.arguments, span);
         }
         if call
             .func
@@ -34,63 +31,77 @@ impl Reader {
             Usage::Call(call.arguments.len())
         };
         let callee = Box::new(self.used(&call.func, usage, span));
-        let mut arguments = self.expressions(&call.arguments.args);
-        for keyword in &call.arguments.keywords {
-            let Some(name) = &keyword.arg else {
-                return self.unsupported(keyword, "unpacking with `**` is");
-            };
-            let value = Box::new(self.expression(&keyword.value));
-            arguments.push(Expr {
-                span: self.span(keyword),
-                kind: ExprKind::Keyword(self.scopes.symbol(name), value),
-            });
-        }
-        let kind = ExprKind::Call(callee, arguments);
-        Expr { span, kind }
+        let mut arguments = self.items(&call.arguments.args);
+        arguments.extend(self.keywords(&call.arguments));
+        ExprKind::Call(callee, arguments).at(span)
     }
 
-    fn method(
+    fn keywords(&mut self, arguments: &py::Arguments) -> Vec<Expr> {
+        let keyword = |keyword: &py::Keyword| {
+            let Some(name) = &keyword.arg else {
+                let help = "name each argument: `f(a=options[\"a\"])`";
+                return self.refuse(keyword, "unpacking with `**` is", help);
+            };
+            let value = Box::new(self.expression(&keyword.value));
+            ExprKind::Keyword(self.scopes.label(name), value).at(self.span(keyword))
+        };
+        arguments.keywords.iter().map(keyword).collect()
+    }
+
+    fn method(&mut self, attribute: &py::ExprAttribute, given: &py::Arguments, span: Span) -> Expr {
+        if let Some(number) = counted_bits(attribute, &given.args) {
+            let number = Box::new(self.operand(number));
+            return ExprKind::Method(Method::BitCount, number, Vec::new()).at(span);
+        }
+        let (name, method, fewest, most) = match self.find_method(attribute) {
+            Ok(found) => found,
+            Err(invalid) => return invalid,
+        };
+        if let (Some(keyword), false) = (given.keywords.first(), method == Method::Sort) {
+            let what = format!("keyword arguments of `{name}` are");
+            return self.refuse(keyword, &what, "give them by position");
+        }
+        if let Some(error) = wrong_arity(name, fewest, most, given.args.len()) {
+            return self.invalid(self.span(&attribute.attr), error);
+        }
+        let receiver = Box::new(self.expression(&attribute.value));
+        let mut arguments = self.expressions(&given.args);
+        arguments.extend(self.keywords(given));
+        ExprKind::Method(method, receiver, arguments).at(span)
+    }
+
+    /// A method that is not called here, as in `key=counts.get`, is a function that calls it.
+    pub(super) fn attribute(&mut self, attribute: &py::ExprAttribute) -> Expr {
+        let (name, method, fewest, _) = match self.find_method(attribute) {
+            Ok(found) => found,
+            Err(invalid) => return invalid,
+        };
+        let class = attribute.value.as_name_expr().map(|name| name.id.as_str());
+        let is_unbound = matches!(class, Some("str" | "int"));
+        let receiver = (!is_unbound).then(|| self.expression(&attribute.value));
+        self.method_function(name, method, fewest, receiver, self.span(attribute))
+    }
+
+    fn find_method(
         &mut self,
         attribute: &py::ExprAttribute,
-        arguments: &[py::Expr],
-        span: Span,
-    ) -> Expr {
-        let expression = |kind| Expr { span, kind };
-        if let Some(number) = counted_bits(attribute, arguments) {
-            let number = Box::new(self.operand(number));
-            return expression(ExprKind::Method(Method::BitCount, number, Vec::new()));
-        }
+    ) -> Result<(&'static str, Method, usize, usize), Expr> {
         let name = attribute.attr.as_str();
-        if name == "copy" && arguments.is_empty() {
-            let whole = Box::new([(); 3].map(|()| expression(ExprKind::None)));
-            return expression(ExprKind::Slice(
-                Box::new(self.expression(&attribute.value)),
-                whole,
-            ));
+        if let Some(&found) = METHODS.iter().find(|method| method.0 == name) {
+            return Ok(found);
         }
-        let error = match METHODS.iter().find(|method| method.0 == name) {
-            Some(&(_, method, fewest, most)) => {
-                match wrong_arity(name, fewest, most, arguments.len()) {
-                    Some(error) => error,
-                    None => {
-                        let receiver = Box::new(self.expression(&attribute.value));
-                        return expression(ExprKind::Method(
-                            method,
-                            receiver,
-                            self.expressions(arguments),
-                        ));
-                    }
-                }
-            }
-            None if CELL_METHODS.contains(&name) => {
-                Diagnostic::error(format!("`{name}` must be a statement of its own"))
-            }
-            None => {
-                let known = METHODS.iter().map(|method| method.0).chain(CELL_METHODS);
-                Diagnostic::error(format!("unknown method `{name}`")).suggest(name, known)
-            }
+        let unknown = Diagnostic::error(format!("unknown method `{name}`"));
+        let error = if CELL_METHODS.contains(&name) {
+            Diagnostic::error(format!("`{name}` must be a statement of its own"))
+        } else if let Some(help) = absent::instead_of(name) {
+            absent::unsupported(&format!("`{name}` is")).with_help(help)
+        } else {
+            unknown.suggest(
+                name,
+                METHODS.iter().map(|method| method.0).chain(CELL_METHODS),
+            )
         };
-        self.invalid(self.span(&attribute.attr), error)
+        Err(self.invalid(self.span(&attribute.attr), error))
     }
 }
 

@@ -1,12 +1,13 @@
 //! Reads expressions.
 
+use dashu_int::IBig;
 use ruff_python_ast as py;
+use ruff_text_size::Ranged;
 
 use super::declaration::KINDS;
-use super::prepare::HYPER_MARKER;
-use super::scope::Usage;
-
-use super::{Clause, Comparison, Expr, ExprKind, Operator, Reader, Span};
+use super::prepare::{HYPER_MARKER, is_format_prefix};
+use super::uses::{Binding, Usage};
+use super::{Builtin, Clause, Comparison, Expr, ExprKind, Operator, Reader, Span};
 use crate::Diagnostic;
 
 impl Reader {
@@ -21,7 +22,9 @@ impl Reader {
 
     pub(super) fn indices(&mut self, indices: &py::Expr) -> Vec<Expr> {
         match indices {
-            py::Expr::Tuple(tuple) => tuple.elts.iter().map(|index| self.operand(index)).collect(),
+            py::Expr::Tuple(tuple) if tuple.len() > 1 || !tuple.parenthesized => {
+                tuple.iter().map(|index| self.operand(index)).collect()
+            }
             _ => vec![self.operand(indices)],
         }
     }
@@ -66,28 +69,29 @@ impl Reader {
                 ..
             }) => match value.as_i64() {
                 Some(value) => ExprKind::Int(value),
-                None => {
-                    return self.invalid(
-                        span,
-                        Diagnostic::error("this number overflows a 64-bit integer"),
-                    );
-                }
+                None => big(value),
             },
             py::Expr::BooleanLiteral(flag) => ExprKind::Int(flag.value.into()),
             py::Expr::NoneLiteral(_) => ExprKind::None,
-            py::Expr::List(list) => ExprKind::List(self.expressions(&list.elts)),
-            py::Expr::Tuple(tuple) => ExprKind::Tuple(self.expressions(&tuple.elts)),
+            py::Expr::List(list) => ExprKind::List(self.items(&list.elts)),
+            py::Expr::Tuple(tuple) => ExprKind::Tuple(self.items(&tuple.elts)),
             py::Expr::ListComp(list) => {
-                let (item, clauses) = self.comprehension(&list.elt, &list.generators);
+                let (item, clauses) =
+                    self.comprehension(&list.generators, |this| this.expression(&list.elt));
                 ExprKind::Comprehension(item, clauses)
             }
             py::Expr::Generator(generator) => {
-                let (item, clauses) = self.comprehension(&generator.elt, &generator.generators);
+                let (item, clauses) = self.comprehension(&generator.generators, |this| {
+                    this.expression(&generator.elt)
+                });
                 ExprKind::Generator(item, clauses)
             }
             py::Expr::Subscript(subscript) => self.subscript(subscript, span),
             py::Expr::UnaryOp(unary) => {
-                let operand = Box::new(self.operand(&unary.operand));
+                let operand = Box::new(match unary.op {
+                    py::UnaryOp::Not => self.expression(&unary.operand),
+                    _ => self.operand(&unary.operand),
+                });
                 let from = |value, operator, operand| {
                     ExprKind::Binary(
                         operator,
@@ -106,6 +110,11 @@ impl Reader {
                 }
             }
             py::Expr::BinOp(binary) => match self.operator(binary.op, span) {
+                Ok(operator @ (Operator::Add | Operator::Multiply)) => ExprKind::Binary(
+                    operator,
+                    Box::new(self.expression(&binary.left)),
+                    Box::new(self.expression(&binary.right)),
+                ),
                 Ok(operator) => ExprKind::Binary(
                     operator,
                     Box::new(self.operand(&binary.left)),
@@ -114,11 +123,7 @@ impl Reader {
                 Err(invalid) => return invalid,
             },
             py::Expr::BoolOp(chain) => {
-                let operands = chain
-                    .values
-                    .iter()
-                    .map(|value| self.operand(value))
-                    .collect();
+                let operands = self.expressions(&chain.values);
                 if chain.op == py::BoolOp::And {
                     ExprKind::And(operands)
                 } else {
@@ -126,7 +131,7 @@ impl Reader {
                 }
             }
             py::Expr::Compare(chain) => {
-                let first = Box::new(self.operand(&chain.left));
+                let first = Box::new(self.expression(&chain.left));
                 let links = chain
                     .ops
                     .iter()
@@ -135,7 +140,7 @@ impl Reader {
                 ExprKind::Compare(first, links.collect())
             }
             py::Expr::If(choice) => {
-                let test = self.operand(&choice.test);
+                let test = self.expression(&choice.test);
                 ExprKind::Conditional(Box::new([
                     test,
                     self.expression(&choice.body),
@@ -143,9 +148,87 @@ impl Reader {
                 ]))
             }
             py::Expr::Call(call) => return self.call(call, span),
-            _ => return self.unsupported(expression, describe(expression)),
+            _ => return self.uncommon(expression, span),
         };
         Expr { span, kind }
+    }
+
+    /// Apart from [`Self::used`], whose frame is on the stack once for each level of nesting.
+    #[inline(never)]
+    fn uncommon(&mut self, expression: &py::Expr, span: Span) -> Expr {
+        let collect = |builtin, items: ExprKind| {
+            let callee = Box::new(ExprKind::Builtin(builtin).at(span));
+            ExprKind::Call(callee, vec![items.at(span)])
+        };
+        let kind = match expression {
+            py::Expr::StringLiteral(text)
+                if !text.value.iter().any(|part| self.is_formatted(part)) =>
+            {
+                ExprKind::Str(text.value.to_str().into())
+            }
+            py::Expr::BytesLiteral(text)
+                if !text.value.iter().any(|part| self.is_formatted(part)) =>
+            {
+                let bytes = text.value.bytes();
+                ExprKind::Tuple(
+                    bytes
+                        .map(|byte| ExprKind::Int(byte.into()).at(span))
+                        .collect(),
+                )
+            }
+            py::Expr::Dict(dict) => {
+                let pairs = dict
+                    .iter()
+                    .map(|item| self.pair(item.key.as_ref(), &item.value));
+                collect(Builtin::Dict, ExprKind::List(pairs.collect()))
+            }
+            py::Expr::DictComp(dict) => {
+                let (pair, clauses) = self.comprehension(&dict.generators, |this| {
+                    this.pair(dict.key.as_deref(), &dict.value)
+                });
+                collect(Builtin::Dict, ExprKind::Comprehension(pair, clauses))
+            }
+            py::Expr::Set(set) => collect(Builtin::Set, ExprKind::List(self.items(&set.elts))),
+            py::Expr::SetComp(set) => {
+                let (item, clauses) =
+                    self.comprehension(&set.generators, |this| this.expression(&set.elt));
+                collect(Builtin::Set, ExprKind::Comprehension(item, clauses))
+            }
+            py::Expr::Lambda(lambda) => return self.lambda(lambda),
+            py::Expr::Attribute(attribute) => return self.attribute(attribute),
+            py::Expr::Named(named) if let Some(target) = named.target.as_name_expr() => {
+                let value = Box::new(self.expression(&named.value));
+                ExprKind::Assign(self.scopes.bind(&target.id, Binding::Other), value)
+            }
+            _ => return self.invalid(span, super::absent::expression(expression)),
+        };
+        kind.at(span)
+    }
+
+    /// Whether this literal has the prefix `f` in the source, which the parser does not get to see.
+    fn is_formatted(&self, literal: &impl Ranged) -> bool {
+        let prefix = self.text(literal).split(['"', '\'']).next();
+        prefix.is_some_and(|prefix| is_format_prefix(prefix.as_bytes()))
+    }
+
+    fn pair(&mut self, key: Option<&py::Expr>, value: &py::Expr) -> Expr {
+        let Some(key) = key else {
+            let help = "write `merged = dict(first)`, then `merged.update(second)`";
+            return self.refuse(value, "unpacking with `**` is", help);
+        };
+        let span = self.span(&key.range().cover(value.range()));
+        ExprKind::Tuple(vec![self.expression(key), self.expression(value)]).at(span)
+    }
+
+    /// Expressions among which `*items` may stand.
+    pub(super) fn items(&mut self, items: &[py::Expr]) -> Vec<Expr> {
+        let item = |item: &py::Expr| match item {
+            py::Expr::Starred(starred) => {
+                ExprKind::Starred(Box::new(self.expression(&starred.value))).at(self.span(item))
+            }
+            _ => self.expression(item),
+        };
+        items.iter().map(item).collect()
     }
 
     pub(super) fn expressions(&mut self, expressions: &[py::Expr]) -> Vec<Expr> {
@@ -163,7 +246,7 @@ impl Reader {
             "Hyper" => "write `name = Hyper()`".into(),
             _ if KINDS.iter().any(|(kind, _)| *kind == text) => {
                 format!(
-                    "write `name = {text}(size)`, `name = {text}(size)[length, ...]` or `name[i] = {text}(size)`"
+                    "write `name = {text}(size)`, `name = {text}(size)[length, ...]` or `name = [{text}(size) for i in ...]`"
                 )
             }
             _ => {
@@ -184,7 +267,11 @@ impl Reader {
             py::CmpOp::Is | py::CmpOp::IsNot if !right.is_none_literal_expr() => {
                 return (
                     Comparison::Equal,
-                    self.unsupported(right, "`is` with anything but `None` is"),
+                    self.refuse(
+                        right,
+                        "`is` with anything but `None` is",
+                        "write `==` or `!=`",
+                    ),
                 );
             }
             py::CmpOp::Eq | py::CmpOp::Is => Comparison::Equal,
@@ -198,23 +285,17 @@ impl Reader {
         };
         match (comparison, right) {
             (Comparison::In | Comparison::NotIn, py::Expr::Set(set)) => {
-                let (span, kind) = (self.span(set), ExprKind::Tuple(self.expressions(&set.elts)));
+                let (span, kind) = (self.span(set), ExprKind::Tuple(self.items(&set.elts)));
                 (comparison, Expr { span, kind })
             }
-            _ => (comparison, self.operand(right)),
+            _ => (comparison, self.expression(right)),
         }
     }
 
     fn subscript(&mut self, subscript: &py::ExprSubscript, span: Span) -> ExprKind {
         if let py::Expr::Slice(slice) = &*subscript.slice {
-            let parts = [&slice.lower, &slice.upper, &slice.step].map(|part| match part {
-                Some(part) => self.operand(part),
-                None => Expr {
-                    span,
-                    kind: ExprKind::None,
-                },
-            });
-            return ExprKind::Slice(Box::new(self.expression(&subscript.value)), Box::new(parts));
+            let bounds = self.bounds(slice, span);
+            return ExprKind::Slice(Box::new(self.expression(&subscript.value)), bounds);
         }
         let indices = self.indices(&subscript.slice);
         ExprKind::Index(
@@ -223,10 +304,20 @@ impl Reader {
         )
     }
 
-    fn comprehension(
+    /// `start:stop:step`, with `None` for a part that is left out.
+    pub(super) fn bounds(&mut self, slice: &py::ExprSlice, span: Span) -> Box<[Expr; 3]> {
+        Box::new(
+            [&slice.lower, &slice.upper, &slice.step].map(|part| match part {
+                Some(part) => self.operand(part),
+                None => ExprKind::None.at(span),
+            }),
+        )
+    }
+
+    pub(super) fn comprehension(
         &mut self,
-        item: &py::Expr,
         generators: &[py::Comprehension],
+        item: impl FnOnce(&mut Self) -> Expr,
     ) -> (Box<Expr>, Vec<Clause>) {
         let mut hidden = 0;
         let mut clauses = Vec::new();
@@ -240,22 +331,17 @@ impl Reader {
                 tests: self.expressions(&generator.ifs),
             });
         }
-        let item = Box::new(self.expression(item));
+        let item = Box::new(item(self));
         self.scopes.reveal(hidden);
         (item, clauses)
     }
 }
 
-fn describe(expression: &py::Expr) -> &'static str {
-    match expression {
-        py::Expr::NumberLiteral(_) => "numbers other than integers are",
-        py::Expr::StringLiteral(_) | py::Expr::BytesLiteral(_) => "strings are",
-        py::Expr::Dict(_) | py::Expr::DictComp(_) => "dictionaries are",
-        py::Expr::Set(_) | py::Expr::SetComp(_) => "sets are",
-        py::Expr::Lambda(_) => "`lambda` is",
-        py::Expr::Attribute(_) => "attributes are",
-        py::Expr::Slice(_) => "a slice in this place is",
-        py::Expr::Starred(_) => "unpacking with `*` is",
-        _ => "this expression is",
+/// The parser keeps a long literal as it is written. The limit on a word's length bounds it.
+fn big(literal: &py::Int) -> ExprKind {
+    let digits = literal.to_string().replace('_', "").to_lowercase();
+    match IBig::from_str_with_radix_prefix(&digits) {
+        Ok((value, _)) => ExprKind::Big(value),
+        Err(_) => ExprKind::Invalid,
     }
 }

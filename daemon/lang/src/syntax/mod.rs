@@ -1,10 +1,17 @@
 //! From the text of a model to its syntax tree. The lowering and the verifier share only this.
 
+mod absent;
+mod assigned;
+mod assignment;
+mod boxes;
 mod call;
 mod declaration;
 mod expression;
 mod function;
+mod import;
+mod library;
 mod mistakes;
+mod pattern;
 mod prepare;
 mod returns;
 mod scope;
@@ -12,12 +19,18 @@ mod signature;
 mod snippet;
 mod statement;
 mod tree;
+mod uses;
+
+use std::path::PathBuf;
 
 use ruff_text_size::Ranged;
 
+use self::import::Modules;
+pub use self::library::{BUILTINS, Builtin, METHODS, Method};
 use self::scope::Scopes;
-pub use self::signature::{Supply, has_keywords};
+pub use self::signature::{Supply, has_keywords, keywords};
 use self::snippet::Snippet;
+use self::statement::Exits;
 pub use self::tree::*;
 use crate::{Diagnostic, Source, limits};
 
@@ -30,45 +43,39 @@ pub fn parse(
     snippet: Option<&Source>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Model, Diagnostic> {
-    // Enough for the deepest tree that `prepare` lets through; only what is used is touched.
-    stacker::maybe_grow(4 << 20, 16 << 20, || {
-        let mut reader = Reader {
-            sources: [Some(model), snippet]
-                .into_iter()
-                .flatten()
-                .cloned()
-                .collect(),
-            ..Reader::default()
-        };
-        if snippet.is_some() {
-            let statements = reader.file(1)?;
-            reader.split_snippet(statements);
-        }
-        let body = reader.file(0)?;
-        if body.is_empty() && reader.diagnostics.is_empty() {
-            return Err(Diagnostic::error("the model is empty").in_file(model.path()));
-        }
-        reader.check_snippet_placed();
-        reader.check_uses();
-        reader.infer_inline();
-        diagnostics.append(&mut reader.diagnostics);
-        Ok(Model {
-            sources: reader.sources,
-            read_by_functions: reader.scopes.read_by_functions(),
-            unknown: reader.scopes.unbound(),
-            names: reader.scopes.into_names(),
-            functions: reader.functions,
-            body,
-            hypers: reader.hypers,
-            imports_inputs: reader.imports_inputs,
-        })
+    let mut reader = Reader::new(model, snippet);
+    let body = reader.model()?;
+    diagnostics.append(&mut reader.diagnostics);
+    Ok(Model {
+        sources: reader.sources,
+        has_snippet: reader.has_snippet,
+        read_by_functions: reader.scopes.globals.read_by_functions(),
+        unknown: reader.scopes.globals.unbound(),
+        names: reader.scopes.globals.into_names(),
+        functions: reader.functions,
+        body,
+        hypers: reader.hypers,
+        imports_inputs: reader.imports_inputs,
     })
+}
+
+/// The files that the imports of a model look for, whether or not they are there and are right.
+pub fn imports(model: &Source, snippet: Option<&Source>) -> Vec<PathBuf> {
+    if !model.is_file() || !model.text().contains("import") {
+        return Vec::new();
+    }
+    let mut reader = Reader::new(model, snippet);
+    // Compiling reports the mistakes.
+    drop(reader.model());
+    reader.modules.sought
 }
 
 /// Turns Python's tree into the model's, and reports what TerpreT does not have.
 #[derive(Default)]
 struct Reader {
     sources: Vec<Source>,
+    has_snippet: bool,
+    modules: Modules,
     file: u8,
     shift: usize,
     scopes: Scopes,
@@ -78,13 +85,41 @@ struct Reader {
     imports_inputs: bool,
     /// Whether `from __future__ import division` has been read.
     true_division: bool,
-    loops: usize,
+    loops: Vec<Exits>,
     /// The first statement that works on cells in the function being read.
     cell_statement: Option<Span>,
     diagnostics: Vec<Diagnostic>,
 }
 
 impl Reader {
+    fn new(model: &Source, snippet: Option<&Source>) -> Self {
+        Self {
+            sources: [model].into_iter().chain(snippet).cloned().collect(),
+            has_snippet: snippet.is_some(),
+            ..Self::default()
+        }
+    }
+
+    fn model(&mut self) -> Result<Vec<Stmt>, Diagnostic> {
+        // Enough for the deepest tree that `prepare` lets through; only what is used is touched.
+        stacker::maybe_grow(4 << 20, 16 << 20, || {
+            if self.has_snippet {
+                let statements = self.file(1)?;
+                self.split_snippet(statements);
+            }
+            let body = self.file(0)?;
+            if body.is_empty() && self.diagnostics.is_empty() {
+                let error = Diagnostic::error("the model is empty");
+                return Err(error.in_file(self.sources[0].path()));
+            }
+            self.check_snippet_placed();
+            let body = self.with_imports(0, body)?;
+            self.check_uses();
+            self.infer_inline();
+            Ok(body)
+        })
+    }
+
     fn file(&mut self, file: u8) -> Result<Vec<Stmt>, Diagnostic> {
         let source = &self.sources[file as usize];
         let prepared = prepare::prepare(source)?;
@@ -98,7 +133,22 @@ impl Reader {
                 span.start as usize..span.end as usize,
             )
         })?;
-        Ok(self.block(module.suite()))
+        let mut body = Vec::new();
+        for statement in module.suite() {
+            self.modules.place = (body.len(), statement.start());
+            body.append(&mut self.block(std::slice::from_ref(statement)));
+        }
+        Ok(body)
+    }
+
+    fn in_import(&self) -> bool {
+        self.file > u8::from(self.has_snippet)
+    }
+
+    fn text(&self, node: &impl Ranged) -> &str {
+        let Span { file, start, end } = self.span(node);
+        let text = self.sources[file as usize].text();
+        text.get(start as usize..end as usize).unwrap_or_default()
     }
 
     fn span(&self, node: &impl Ranged) -> Span {
@@ -134,10 +184,12 @@ impl Reader {
     }
 
     fn unsupported(&mut self, node: &impl Ranged, what: &str) -> Expr {
-        self.invalid(
-            self.span(node),
-            Diagnostic::error(format!("{what} not supported in a model")),
-        )
+        self.invalid(self.span(node), absent::unsupported(what))
+    }
+
+    /// As [`Self::unsupported`], with what to write instead.
+    fn refuse(&mut self, node: &impl Ranged, what: &str, help: &str) -> Expr {
+        self.invalid(self.span(node), absent::unsupported(what).with_help(help))
     }
 }
 

@@ -130,12 +130,11 @@ impl Scanner {
         }
         let quoted = matches!(self.bytes.get(self.at), Some(b'"' | b'\''));
         match &self.bytes[start..self.at] {
-            // These strings hold code, which would escape the limits.
-            [b'f' | b'F' | b't' | b'T', ..] | [b'r' | b'R', _]
-                if quoted && self.at - start <= 2 =>
-            {
-                self.at = start;
-                return Err("formatted strings are not supported in a model".into());
+            // A formatted string holds code, which would escape the limits. It becomes a plain one,
+            // which is refused wherever it is more than the message of an `assert` or a `raise`.
+            prefix if quoted && is_format_prefix(prefix) => {
+                let plain: &[u8] = if prefix.len() == 1 { b"u" } else { b"rb" };
+                self.bytes[start..self.at].copy_from_slice(plain);
             }
             b"(" | b"[" | b"{" => {
                 self.operators += 1;
@@ -190,6 +189,12 @@ impl Scanner {
         }
         self.at = self.at.min(self.bytes.len());
     }
+}
+
+pub fn is_format_prefix(prefix: &[u8]) -> bool {
+    ["f", "t", "fr", "rf", "tr", "rt"]
+        .iter()
+        .any(|known| prefix.eq_ignore_ascii_case(known.as_bytes()))
 }
 
 fn in_word(byte: u8) -> bool {

@@ -1,6 +1,6 @@
 //! Turns the `if`s and `return`s that end a function into one conditional expression.
 //!
-//! A `return` cannot leave a run-time gate, but a conditional expression may depend on cells.
+//! On cells that is a choice between values, where a `return` under a gate guards all that follows.
 
 use super::{Expr, ExprKind, Span, Stmt, StmtKind};
 use crate::limits;
@@ -29,7 +29,7 @@ pub fn fold_returns(body: &mut Vec<Stmt>) {
 fn result(block: &[Stmt], span: Span, tests_left: &mut usize) -> Option<Expr> {
     let expression = |kind| Expr { span, kind };
     let Some((first, rest)) = block.split_first() else {
-        return Some(expression(ExprKind::None));
+        return Some(expression(ExprKind::Nothing));
     };
     let (arms, otherwise) = match &first.kind {
         StmtKind::Return(value) => return Some(value.clone()),

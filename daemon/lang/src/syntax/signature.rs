@@ -1,14 +1,16 @@
 //! Matches the arguments of a call with those of the function.
 
-use super::{Expr, ExprKind, Function, Model, Name, wrong_arity};
-use crate::Diagnostic;
+use std::ops::Range;
+
+use super::{Expr, ExprKind, Function, Model, Symbol, wrong_arity};
+use crate::diagnostic::Diagnostic;
 
 /// Where an argument's value comes from.
 #[derive(Clone, Copy)]
 pub enum Supply {
     /// This position in the call.
     Given(usize),
-    Default(Name),
+    Default,
 }
 
 pub fn has_keywords(given: &[Expr]) -> bool {
@@ -17,52 +19,81 @@ pub fn has_keywords(given: &[Expr]) -> bool {
         .is_some_and(|last| matches!(last.kind, ExprKind::Keyword(..)))
 }
 
+pub fn keywords(given: &[Expr]) -> Vec<Symbol> {
+    let keyword = |given: &Expr| match given.kind {
+        ExprKind::Keyword(name, _) => Some(name),
+        _ => None,
+    };
+    given.iter().filter_map(keyword).collect()
+}
+
 impl Function {
-    /// Whether the call gives every argument, by position.
+    /// Whether the call gives every argument by position, and no more.
     #[inline]
     pub fn takes_in_order(&self, given: &[Expr]) -> bool {
-        given.len() == self.arguments.len() && !has_keywords(given)
+        given.len() == self.arguments.len()
+            && given.len() == self.positional
+            && !self.rest
+            && given
+                .iter()
+                .all(|given| !matches!(given.kind, ExprKind::Keyword(..) | ExprKind::Starred(_)))
     }
 
     /// The number of arguments without a default.
     pub fn required(&self) -> usize {
-        self.arguments.len() - self.defaults.len()
+        self.defaults.iter().filter(|value| value.is_none()).count()
     }
 
-    /// The supply of each of its arguments.
-    pub fn supplies(&self, given: &[Expr], model: &Model) -> Result<Vec<Supply>, Diagnostic> {
-        let (function, required) = (model.name(self.name), self.required());
-        if let Some(error) = wrong_arity(function, required, self.arguments.len(), given.len()) {
+    /// The supply of each of its arguments, and the values that go to `*args`, in a call whose
+    /// values are `positional` ones and then one for each of `keywords`.
+    pub fn supplies(
+        &self,
+        positional: usize,
+        keywords: &[Symbol],
+        model: &Model,
+    ) -> Result<(Vec<Supply>, Range<usize>), Diagnostic> {
+        let function = model.name(self.name);
+        let most = if self.rest {
+            usize::MAX
+        } else {
+            self.arguments.len()
+        };
+        if let Some(error) =
+            wrong_arity(function, self.required(), most, positional + keywords.len())
+        {
             return Err(error);
         }
-        let mut supplies = vec![None; self.arguments.len()];
-        for (at, argument) in given.iter().enumerate() {
-            let position = match argument.kind {
-                ExprKind::Keyword(keyword, _) => {
-                    let found = self.arguments.iter().position(|&name| name == keyword);
-                    found.ok_or_else(|| {
-                        let keyword = model.name(keyword);
-                        let names = self.arguments.iter().map(|&name| model.name(name));
-                        Diagnostic::error(format!("`{function}` has no argument `{keyword}`"))
-                            .suggest(keyword, names)
-                    })?
-                }
-                _ => at,
+        let named = positional.min(self.positional);
+        if named < positional && !self.rest {
+            let name = model.name(self.arguments[named]);
+            return Err(Diagnostic::error(format!(
+                "`{function}` takes `{name}` only by its keyword"
+            )));
+        }
+        let mut supplies = Vec::from_iter((0..named).map(Supply::Given));
+        supplies.resize(self.arguments.len(), Supply::Default);
+        for (at, &keyword) in (positional..).zip(keywords) {
+            let name = model.name(keyword);
+            let Some(position) = self.arguments.iter().position(|&known| known == keyword) else {
+                let names = self.arguments.iter().map(|&name| model.name(name));
+                let error = Diagnostic::error(format!("`{function}` has no argument `{name}`"));
+                return Err(error.suggest(name, names));
             };
-            if supplies[position].replace(Supply::Given(at)).is_some() {
-                let name = model.name(self.arguments[position]);
+            if let Supply::Given(_) = std::mem::replace(&mut supplies[position], Supply::Given(at))
+            {
                 return Err(Diagnostic::error(format!(
                     "`{function}` gets `{name}` twice"
                 )));
             }
         }
-        let complete = |(at, supply): (usize, Option<Supply>)| {
-            let default = || Some(Supply::Default(self.defaults[at.checked_sub(required)?].0));
-            supply.or_else(default).ok_or_else(|| {
+        for (at, supply) in supplies.iter().enumerate() {
+            if let (Supply::Default, None) = (supply, &self.defaults[at]) {
                 let name = model.name(self.arguments[at]);
-                Diagnostic::error(format!("`{function}` gets no value for `{name}`"))
-            })
-        };
-        supplies.into_iter().enumerate().map(complete).collect()
+                return Err(Diagnostic::error(format!(
+                    "`{function}` gets no value for `{name}`"
+                )));
+            }
+        }
+        Ok((supplies, named..positional))
     }
 }

@@ -23,8 +23,19 @@ fn keep(block: &mut Vec<Stmt>, wanted: fn(&StmtKind) -> bool) -> Vec<Span> {
                     found.extend(keep(body, wanted));
                 }
             }
-            StmtKind::For(_, _, Loop { body, otherwise })
-            | StmtKind::While(_, Loop { body, otherwise }) => {
+            StmtKind::For(
+                _,
+                _,
+                Loop {
+                    body, otherwise, ..
+                },
+            )
+            | StmtKind::While(
+                _,
+                Loop {
+                    body, otherwise, ..
+                },
+            ) => {
                 found.extend(keep(body, wanted));
                 found.extend(keep(otherwise, wanted));
             }
@@ -80,7 +91,7 @@ impl Reader {
             }
         }
         for function in &self.functions {
-            if function.span.file == 1 {
+            if self.has_snippet && function.span.file == 1 {
                 let error = Diagnostic::error("a snippet cannot define functions");
                 return self.report(function.span, error.with_help("move it to the model"));
             }

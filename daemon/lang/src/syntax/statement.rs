@@ -2,12 +2,18 @@
 
 use ruff_python_ast as py;
 
+use super::library::CELL_METHODS;
 use super::prepare::{INPUTS_MARKER, OUTPUTS_MARKER};
-use super::scope::Binding;
-use super::{Expr, ExprKind, Loop, Reader, Stmt, StmtKind, wrong_arity};
+use super::uses::Binding;
+use super::{Expr, ExprKind, Loop, Method, Reader, Stmt, StmtKind, absent, wrong_arity};
 use crate::Diagnostic;
 
-pub const CELL_METHODS: [&str; 3] = ["set_to", "set_to_constant", "observe_value"];
+/// The statements that have been seen to leave a turn of a loop.
+#[derive(Default)]
+pub struct Exits {
+    breaks: bool,
+    continues: bool,
+}
 
 impl Reader {
     pub(super) fn block(&mut self, statements: &[py::Stmt]) -> Vec<Stmt> {
@@ -21,18 +27,33 @@ impl Reader {
                 Some(INPUTS_MARKER | OUTPUTS_MARKER) if self.scopes.in_function() => {
                     self.unsupported(statement, "a marker inside a function is");
                 }
+                Some(INPUTS_MARKER | OUTPUTS_MARKER) if self.in_import() => {
+                    self.unsupported(statement, "a marker in an imported file is");
+                }
                 Some(INPUTS_MARKER) => {
                     self.imports_inputs = true;
                     block.append(&mut self.snippet.inputs);
                 }
                 Some(OUTPUTS_MARKER) => block.append(&mut self.snippet.outputs),
-                _ => {
-                    let span = self.span(statement);
-                    block.extend(self.statement(statement).map(|kind| Stmt { span, kind }));
-                }
+                _ => self.append(statement, &mut block),
             }
         }
         block
+    }
+
+    /// Some of Python's statements become several.
+    fn append(&mut self, statement: &py::Stmt, block: &mut Vec<Stmt>) {
+        let span = self.span(statement);
+        let mut add = |kind| block.push(Stmt { span, kind });
+        match statement {
+            py::Stmt::Assign(assign) => self.assignments(assign, &mut add),
+            py::Stmt::Match(choice) => self.cases(choice, &mut add),
+            py::Stmt::Delete(delete) => delete
+                .targets
+                .iter()
+                .for_each(|item| add(self.delete(item))),
+            _ => self.statement(statement).into_iter().for_each(add),
+        }
     }
 
     fn statement(&mut self, statement: &py::Stmt) -> Option<StmtKind> {
@@ -41,14 +62,7 @@ impl Reader {
         Some(match statement {
             py::Stmt::Pass(_) => return None,
             py::Stmt::ImportFrom(import) => {
-                let names = import
-                    .names
-                    .iter()
-                    .map(|alias| alias.asname.as_ref().unwrap_or(&alias.name));
-                self.scopes
-                    .imported
-                    .extend(names.map(|name| name.to_string()));
-                self.true_division |= import.names.iter().any(|alias| &alias.name == "division");
+                self.note_import(import);
                 return None;
             }
             py::Stmt::Expr(statement)
@@ -61,9 +75,13 @@ impl Reader {
             }
             py::Stmt::Expr(statement) => self.expression_statement(&statement.value),
             py::Stmt::FunctionDef(function) => self.function(function),
-            py::Stmt::Assign(assign) => self.assignment(&assign.targets, &assign.value),
             py::Stmt::AnnAssign(assign) => {
-                self.assignment(std::slice::from_ref(&assign.target), assign.value.as_ref()?)
+                let value = assign.value.as_deref()?;
+                self.assignment(
+                    std::slice::from_ref(&assign.target),
+                    value,
+                    self.span(value),
+                )
             }
             py::Stmt::AugAssign(assign) => {
                 let (target, value) = (
@@ -115,23 +133,67 @@ impl Reader {
             py::Stmt::Return(exit) if self.scopes.in_function() => {
                 StmtKind::Return(match &exit.value {
                     Some(value) => self.expression(value),
-                    None => constant(ExprKind::None),
+                    None => constant(ExprKind::Nothing),
                 })
             }
-            py::Stmt::Break(_) if self.loops > 0 => StmtKind::Break,
-            py::Stmt::Continue(_) if self.loops > 0 => StmtKind::Continue,
-            _ => StmtKind::Evaluate(self.unsupported(statement, describe(statement))),
+            py::Stmt::Break(_) if let Some(exits) = self.loops.last_mut() => {
+                exits.breaks = true;
+                StmtKind::Break
+            }
+            py::Stmt::Continue(_) if let Some(exits) = self.loops.last_mut() => {
+                exits.continues = true;
+                StmtKind::Continue
+            }
+            py::Stmt::Global(_) => return None,
+            py::Stmt::Nonlocal(nonlocal) => {
+                let name = nonlocal
+                    .names
+                    .iter()
+                    .find(|name| !self.scopes.is_enclosed(name))?;
+                let error =
+                    Diagnostic::error(format!("no function around this one has a `{name}`"));
+                let help = format!("for a name of the file itself, write `global {name}`");
+                StmtKind::Evaluate(self.invalid(self.span(name), error.with_help(help)))
+            }
+            _ => {
+                self.scopes.excuse(statement);
+                StmtKind::Evaluate(self.invalid(span, absent::statement(statement)))
+            }
         })
     }
 
     fn repeated(&mut self, body: &[py::Stmt], otherwise: &[py::Stmt]) -> Loop {
-        self.loops += 1;
+        self.loops.push(Exits::default());
         let body = self.block(body);
-        self.loops -= 1;
+        let Exits { breaks, continues } = self.loops.pop().unwrap_or_default();
         Loop {
             body,
             otherwise: self.block(otherwise),
+            breaks,
+            continues,
         }
+    }
+
+    fn delete(&mut self, target: &py::Expr) -> StmtKind {
+        let span = self.span(target);
+        let Some(item) = target.as_subscript_expr() else {
+            let help = "leave it out: only items can be deleted, as in `del items[i]`";
+            return StmtKind::Evaluate(self.refuse(target, "`del` of a name is", help));
+        };
+        StmtKind::Evaluate(match &*item.slice {
+            py::Expr::Slice(slice) if slice.step.is_some() => {
+                let help = "keep the other items with a comprehension";
+                self.refuse(target, "`del` of a slice with a step is", help)
+            }
+            py::Expr::Slice(_) => {
+                let nothing = ExprKind::List(Vec::new()).at(span);
+                return StmtKind::Assign(vec![self.target(target)], nothing);
+            }
+            index => {
+                let items = Box::new(self.expression(&item.value));
+                ExprKind::Method(Method::Pop, items, vec![self.expression(index)]).at(span)
+            }
+        })
     }
 
     /// `with a as i, b as j:` is one `with` inside another.
@@ -161,10 +223,10 @@ impl Reader {
             && CELL_METHODS.contains(&method.attr.as_str())
         {
             self.cell_statement.get_or_insert(span);
-            let cell = self.operand(&method.value);
+            let cell = self.expression(&method.value);
             let value = match (&call.arguments.args[..], call.arguments.keywords.first()) {
                 (_, Some(keyword)) => self.unsupported(keyword, "keyword arguments are"),
-                ([value], _) => self.operand(value),
+                ([value], _) => self.expression(value),
                 (values, _) => {
                     let error = wrong_arity(&method.attr, 1, 1, values.len());
                     error.into_iter().for_each(|error| self.report(span, error));
@@ -187,19 +249,5 @@ impl Reader {
             );
         }
         StmtKind::Evaluate(self.expression(value))
-    }
-}
-
-fn describe(statement: &py::Stmt) -> &'static str {
-    match statement {
-        py::Stmt::Import(_) => "`import` is",
-        py::Stmt::ClassDef(_) => "classes are",
-        py::Stmt::Try(_) => "`try` is",
-        py::Stmt::Match(_) => "`match` is",
-        py::Stmt::Delete(_) => "`del` is",
-        py::Stmt::Global(_) | py::Stmt::Nonlocal(_) => "`global` and `nonlocal` are",
-        py::Stmt::Return(_) => "`return` outside a function is",
-        py::Stmt::Break(_) | py::Stmt::Continue(_) => "`break` and `continue` outside a loop are",
-        _ => "this statement is",
     }
 }

@@ -1,13 +1,20 @@
 //! The syntax tree of a model: the part of Python that TerpreT uses, with names resolved.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use crate::{Diagnostic, Kind, Source};
+use dashu_int::IBig;
+
+use super::library::{Builtin, Method};
+use crate::cells::Kind;
+use crate::diagnostic::Diagnostic;
+use crate::source::Source;
 
 pub struct Model {
-    /// The model's file, then its snippet's if it has one.
+    /// The model's file, then its snippet's if it has one, then those that it imports.
     pub sources: Vec<Source>,
-    /// The text of each [`Symbol`]. The first ones are those of [`BUILTINS`].
+    pub has_snippet: bool,
+    /// The text of each [`Symbol`]. The first ones are those of [`super::BUILTINS`].
     pub names: Vec<String>,
     /// For each symbol, whether some function reads the global of that name.
     pub read_by_functions: Vec<bool>,
@@ -23,6 +30,10 @@ pub struct Model {
 impl Model {
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.names[symbol.index()]
+    }
+
+    pub fn imported(&self) -> &[Source] {
+        &self.sources[1 + usize::from(self.has_snippet)..]
     }
 
     pub fn text(&self, span: Span) -> &str {
@@ -61,6 +72,8 @@ pub struct Name {
     pub symbol: Symbol,
     /// Its slot in the running function's frame; `None` for a global.
     pub local: Option<u32>,
+    /// The slot holds a box, shared with nested functions.
+    pub boxed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,11 +82,19 @@ pub struct FunctionId(pub u32);
 pub struct Function {
     pub name: Symbol,
     pub span: Span,
-    /// The arguments take the first slots of the frame.
+    /// The named arguments, which take the first slots of the frame.
     pub arguments: Vec<Symbol>,
-    /// The defaults of the last arguments, each with the hidden global that keeps its value.
-    pub defaults: Vec<(Name, Expr)>,
+    /// How many of them can be given by position. The others need their keyword.
+    pub positional: usize,
+    /// Whether it has `*args`: a tuple in the slot after the named arguments.
+    pub rest: bool,
+    /// One for each argument. They are evaluated where the `def` or `lambda` runs.
+    pub defaults: Vec<Option<Expr>>,
     pub slots: usize,
+    /// The slots that are put in a fresh box on entry, with the argument in it if there is one.
+    pub boxed: Vec<u32>,
+    /// The slot of a box in the defining frame, and the slot that gets that box on each call.
+    pub captures: Vec<(u32, u32)>,
     /// The domains of the arguments and of the result, from `@Runtime` or `@CompileMe`.
     pub domains: Option<(Expr, Expr)>,
     /// Whether it works on cells. Any other function gets the values of its arguments.
@@ -114,17 +135,26 @@ pub struct Loop {
     pub body: Vec<Stmt>,
     /// Runs unless the loop ends by `break`.
     pub otherwise: Vec<Stmt>,
+    /// Whether the body has a `break` of this loop's, and a `continue`.
+    pub breaks: bool,
+    pub continues: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub name: Name,
     pub kind: Kind,
+    /// Gives a domain, or lists of domains that are nested `depth` deep.
     pub size: Expr,
+    /// The dimensions that come from lists around it, as in `[Param(i) for i in sizes]`.
+    pub depth: usize,
     pub shape: Vec<Expr>,
+    /// For each of `shape`, whether it is only the greatest length: `[:12]`.
+    pub ragged: Vec<bool>,
     /// The index, if it declares a single element: `name[i] = Param(n)`.
     pub element: Vec<Expr>,
     pub value_names: Vec<String>,
+    pub is_hex: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -132,6 +162,9 @@ pub enum Target {
     Name(Name),
     Item(Box<Expr>, Box<Expr>),
     Unpack(Vec<Target>),
+    /// `*rest`, at most once in an `Unpack`.
+    Starred(Box<Target>),
+    Slice(Box<Expr>, Box<[Expr; 3]>),
 }
 
 #[derive(Clone, Debug)]
@@ -143,8 +176,20 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Int(i64),
+    /// A literal that does not fit `Int`.
+    Big(IBig),
+    Str(Arc<str>),
     None,
+    /// What a bare `return`, or the end of a function, gives.
+    Nothing,
     Name(Name),
+    /// The built-in itself, whatever its name is bound to.
+    Builtin(Builtin),
+    /// `*items`, in a list, a tuple or the arguments of a `Call`.
+    Starred(Box<Expr>),
+    Lambda(FunctionId),
+    /// `(name := value)`
+    Assign(Name, Box<Expr>),
     Hyper(Symbol),
     List(Vec<Expr>),
     Tuple(Vec<Expr>),
@@ -162,11 +207,17 @@ pub enum ExprKind {
     /// The test, then the values for true and for false.
     Conditional(Box<[Expr; 3]>),
     Call(Box<Expr>, Vec<Expr>),
-    /// `name=value`, among the last arguments of a call.
+    /// `name=value`, among the last arguments of a call or a method.
     Keyword(Symbol, Box<Expr>),
     Method(Method, Box<Expr>, Vec<Expr>),
     /// Stands for something that has been reported as an error.
     Invalid,
+}
+
+impl ExprKind {
+    pub fn at(self, span: Span) -> Expr {
+        Expr { span, kind: self }
+    }
 }
 
 /// `for target in items if test if test ...`
@@ -204,76 +255,3 @@ pub enum Comparison {
     In,
     NotIn,
 }
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Builtin {
-    Abs,
-    All,
-    Any,
-    Bool,
-    Divmod,
-    Enumerate,
-    Int,
-    Len,
-    List,
-    Max,
-    Min,
-    Pow,
-    Range,
-    Reversed,
-    Sorted,
-    Sum,
-    Tuple,
-    Zip,
-}
-
-/// Each built-in function, with the fewest and the most arguments that it takes.
-pub const BUILTINS: [(&str, Builtin, usize, usize); 19] = [
-    ("abs", Builtin::Abs, 1, 1),
-    ("all", Builtin::All, 1, 1),
-    ("any", Builtin::Any, 1, 1),
-    ("bool", Builtin::Bool, 1, 1),
-    ("divmod", Builtin::Divmod, 2, 2),
-    ("enumerate", Builtin::Enumerate, 1, 2),
-    ("int", Builtin::Int, 1, 1),
-    ("len", Builtin::Len, 1, 1),
-    ("list", Builtin::List, 0, 1),
-    ("max", Builtin::Max, 1, usize::MAX),
-    ("min", Builtin::Min, 1, usize::MAX),
-    ("pow", Builtin::Pow, 2, 3),
-    ("range", Builtin::Range, 1, 3),
-    ("reversed", Builtin::Reversed, 1, 1),
-    ("sorted", Builtin::Sorted, 1, 1),
-    ("sum", Builtin::Sum, 1, 2),
-    ("tuple", Builtin::Tuple, 0, 1),
-    ("xrange", Builtin::Range, 1, 3),
-    ("zip", Builtin::Zip, 1, usize::MAX),
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Method {
-    Append,
-    BitCount,
-    BitLength,
-    Count,
-    Extend,
-    Index,
-    Insert,
-    Pop,
-    Reverse,
-    Sort,
-}
-
-/// Each method, with the fewest and the most arguments that it takes.
-pub const METHODS: [(&str, Method, usize, usize); 10] = [
-    ("append", Method::Append, 1, 1),
-    ("bit_count", Method::BitCount, 0, 0),
-    ("bit_length", Method::BitLength, 0, 0),
-    ("count", Method::Count, 1, 1),
-    ("extend", Method::Extend, 1, 1),
-    ("index", Method::Index, 1, 1),
-    ("insert", Method::Insert, 2, 2),
-    ("pop", Method::Pop, 0, 1),
-    ("reverse", Method::Reverse, 0, 0),
-    ("sort", Method::Sort, 0, 0),
-];

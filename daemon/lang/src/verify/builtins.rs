@@ -111,6 +111,7 @@ impl Machine<'_> {
                 }
                 best
             }
+            _ => return fault(span, "this is not valid"),
         })
     }
 
@@ -172,11 +173,15 @@ impl Machine<'_> {
                     .borrow_mut()
                     .insert(at as usize, arguments[1].clone());
             }
+            Method::Copy => {
+                return self.slice(receiver, &[Value::None, Value::None, Value::None], span);
+            }
             Method::Reverse => receiver.list(span)?.borrow_mut().reverse(),
             Method::Sort => {
                 let sorted = self.sorted(receiver.sequence(span)?.to_vec(), span)?;
                 receiver.list(span)?.replace(sorted);
             }
+            _ => return fault(span, "this is not valid"),
         }
         if receiver.sequence(span)?.len() > limits::LIST {
             fault(span, "the list is too long")

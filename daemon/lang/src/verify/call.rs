@@ -62,14 +62,24 @@ impl Machine<'_> {
     /// Sorts the values of a call with keywords, which are the last variables, and adds defaults.
     #[cold]
     fn put_in_order(&mut self, function: &Function, arguments: &[Expr], span: Span) -> Outcome<()> {
-        let supplies = function.supplies(arguments, self.trial.model);
+        let keywords = crate::syntax::keywords(arguments);
+        let supplies = function.supplies(
+            arguments.len() - keywords.len(),
+            &keywords,
+            self.trial.model,
+        );
         let mut given = self
             .variables
             .split_off(self.variables.len() - arguments.len());
-        for supply in supplies.or_else(|error| fault(span, error.message))? {
+        for (position, supply) in supplies
+            .or_else(|error| fault(span, error.message))?
+            .0
+            .into_iter()
+            .enumerate()
+        {
             let value = match supply {
                 Supply::Given(at) => given[at].take(),
-                Supply::Default(name) => self.variable(name).clone(),
+                Supply::Default => self.defaults.get(&(function.span, position)).cloned(),
             };
             self.variables.push(value);
         }

@@ -99,8 +99,19 @@ impl Machine<'_> {
             | ExprKind::Binary(..)
             | ExprKind::Conditional(_)
             | ExprKind::Call(..) => return self.value(expression),
-            ExprKind::None => Value::None,
-            ExprKind::Invalid => return fault(span, "this is not valid"),
+            ExprKind::None | ExprKind::Nothing => Value::None,
+            ExprKind::Builtin(builtin) => Value::Builtin(
+                crate::syntax::BUILTINS
+                    .iter()
+                    .take_while(|known| known.1 != *builtin)
+                    .count(),
+            ),
+            ExprKind::Big(_)
+            | ExprKind::Str(_)
+            | ExprKind::Starred(_)
+            | ExprKind::Lambda(_)
+            | ExprKind::Assign(..)
+            | ExprKind::Invalid => return fault(span, "this is not valid"),
             ExprKind::Hyper(name) => match self.trial.hypers.get(self.trial.model.name(*name)) {
                 Some(&value) => Value::Int(value),
                 None => return fault(span, "this hyperparameter has no value"),

@@ -83,6 +83,7 @@ pub fn run(trial: &Trial, wanted: &[Array]) -> (Result<(), Failure>, Cells) {
         memory: Memory::new(trial.cells, trial.model.names.len()),
         variables,
         frame: 0,
+        defaults: FxHashMap::default(),
         computing: false,
         loops: Vec::new(),
         fuel: limits::STEPS,
@@ -157,6 +158,7 @@ struct Machine<'a> {
     /// The globals, then the frames of the running functions.
     variables: Vec<Option<Value>>,
     frame: usize,
+    defaults: FxHashMap<(Span, usize), Value>,
     /// Whether a function that computes with integers is running.
     computing: bool,
     /// The variables of the running `for` loops. After a fault they stay, for its message.

@@ -49,6 +49,7 @@ impl Machine<'_> {
                 let (list, index) = (self.value(list)?, self.integer(index)?);
                 replace(&list, index, value, span)?;
             }
+            Target::Starred(_) | Target::Slice(..) => return fault(span, "this is not valid"),
             Target::Unpack(targets) => {
                 let items = value.sequence(span)?.to_vec();
                 if items.len() != targets.len() {
@@ -78,8 +79,11 @@ impl Machine<'_> {
                 *self.variable(declaration.name) = Some(self.declare(declaration, span)?)
             }
             StmtKind::Define(name, function) => {
-                for (slot, default) in &self.trial.model.functions[function.0 as usize].defaults {
-                    *self.variable(*slot) = Some(self.value(default)?);
+                let defined = &self.trial.model.functions[function.0 as usize];
+                for (at, default) in defined.defaults.iter().enumerate() {
+                    let Some(default) = default else { continue };
+                    let value = self.value(default)?;
+                    self.defaults.insert((defined.span, at), value);
                 }
                 *self.variable(*name) = Some(Value::Function(*function))
             }
