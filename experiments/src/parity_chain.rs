@@ -8,7 +8,7 @@ use terpd_plugin_api::{Backend, Flow, Host, Job, Options, Outcome, Problem, Prog
 
 use crate::protocol::{Protocol, task};
 
-const MODEL: &str = include_str!("../../models/parity_chain/parity_chain.py");
+const MODEL: &str = include_str!("../models/parity_chain.py");
 
 /// The length, and the paper's vanilla, best and average success rates.
 const PAPER: [(usize, [u32; 3]); 6] = [

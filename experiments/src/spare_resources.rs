@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::protocol::{Protocol, task};
 
-const MODEL: &str = include_str!("../../models/circuit/circuit.py");
+const MODEL: &str = include_str!("../models/circuit.py");
 
 struct Function {
     name: &'static str,

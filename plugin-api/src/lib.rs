@@ -38,3 +38,7 @@ pub use problem::words::builder::WordsBuilder;
 pub use problem::words::operator::Operator;
 pub use problem::words::{Word, WordOp, Words};
 pub use problem::{Cell, Example, InputId, ParamId, Part, Problem, Program};
+
+/// A hash of this crate's source, for the fingerprints of the built-in backends.
+#[doc(hidden)]
+pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

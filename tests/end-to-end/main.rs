@@ -6,6 +6,7 @@ mod commands;
 mod embedding;
 mod explain;
 mod faults;
+mod first_release;
 mod launcher;
 mod library;
 mod listing;

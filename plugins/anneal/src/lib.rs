@@ -27,7 +27,8 @@ impl Backend for Anneal {
     fn describe(&self) -> Description {
         let mut description = Description::new("anneal", env!("CARGO_PKG_VERSION"), View::Graph);
         description.summary = "simulated annealing, one chain per SIMD lane".into();
-        description.fingerprint = env!("SOURCE_FINGERPRINT").into();
+        description.fingerprint =
+            [env!("SOURCE_FINGERPRINT"), terpd_plugin_api::FINGERPRINT].concat();
         description.options = vec![
             OptionSpec::choice(
                 "kernel",

@@ -1,12 +1,12 @@
 //! The search, on tasks that each need one of its parts.
 
-use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use terpd_anneal::Anneal;
-use terpd_lang::{Settings, Source, Sources, Task, compile};
+use terpd_lang::Task;
 use terpd_plugin_api::{Backend, Flow, Host, Job, Options, Outcome, Program, Progress};
+use terpd_test_tasks::{library_task, task, verifies};
 
 /// Takes a number of programs, within a number of checkpoints.
 struct Collector {
@@ -60,28 +60,7 @@ fn search(job: &Job, wanted: usize, checkpoints: usize) -> (Vec<Program>, Progre
 
 fn assert_solves(task: &Task, job: &Job) {
     let (programs, _) = search(job, 1, 1_000_000);
-    let params = task.params(&programs[0]).unwrap();
-    for example in 0..task.batches()[0].examples().len() {
-        assert!(task.verify(&params, 0, example).is_ok());
-    }
-}
-
-fn task(model: &str, data: &str) -> Task {
-    let data = Source::new("data.json", data);
-    let sources = Sources::new(Source::new("model.py", model), Some(data), None);
-    compile(&sources, &Settings::default()).unwrap()
-}
-
-fn library_task(model: &str, name: &str) -> Task {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models");
-    let read = |file: String| Source::read(&folder.join(model).join(file)).unwrap();
-    let [hypers, data] = ["hypers", "data"].map(|kind| format!("{model}_{name}_{kind}.json"));
-    let sources = Sources::new(
-        read(format!("{model}.py")),
-        Some(read(hypers)),
-        Some(read(data)),
-    );
-    compile(&sources, &Settings::default()).unwrap()
+    assert!(verifies(task, &programs[0]));
 }
 
 #[test]

@@ -16,3 +16,6 @@ pub use names::{label, symbol};
 pub use process::{CommandLine, Process};
 pub use refinement::{Synthesiser, refine};
 pub use supervision::{Order, supervise};
+
+/// A hash of this crate's source, for the fingerprints of the built-in backends.
+pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

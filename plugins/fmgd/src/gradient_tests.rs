@@ -1,14 +1,14 @@
 //! The fused gradient against dfdx's, and against finite differences.
 
 use std::hint::black_box;
-use std::path::Path;
 use std::time::Instant;
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use terpd_bridge::Monitor;
-use terpd_lang::{Source, Sources, compile};
+use terpd_lang::Task;
 use terpd_plugin_api::{Job, Options};
+use terpd_test_tasks::{library_task, try_task};
 
 use crate::circuit::LANES;
 use crate::objective::Objective;
@@ -18,30 +18,20 @@ use crate::tensors;
 
 const LOG_FLOOR: f64 = 1e-10;
 
-fn job(sources: &Sources) -> Option<Job> {
-    let settings = terpd_lang::Settings::default();
-    let problem = compile(sources, &settings).ok()?.gates(&settings).ok()?;
+fn job(task: &Task) -> Option<Job> {
+    let problem = task.gates(&terpd_lang::Settings::default()).ok()?;
     let options = Options::resolve(&declarations(), [("vanilla", "true")]).unwrap();
     Some(Job::new(problem, options, 0))
 }
 
 fn library_job(model: &str, name: &str) -> Job {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models");
-    let read = |file: String| Source::read(&folder.join(model).join(file)).unwrap();
-    let [hypers, data] = ["hypers", "data"].map(|kind| read(format!("{model}_{name}_{kind}.json")));
-    job(&Sources::new(
-        read(format!("{model}.py")),
-        Some(hypers),
-        Some(data),
-    ))
-    .unwrap()
+    job(&library_task(model, name)).unwrap()
 }
 
 fn jobs() -> Vec<Job> {
     let random = |seed| {
         let (model, data) = terpd_random_models::task(seed);
-        let data = Some(Source::new("data.json", data));
-        job(&Sources::new(Source::new("model.py", model), None, data))
+        job(&try_task(&model, &data).ok()?)
     };
     let mut jobs: Vec<Job> = (0..60).filter_map(random).collect();
     jobs.extend([

@@ -21,7 +21,12 @@ impl Backend for Sat {
         description.summary = "CNF on CaDiCaL, adding examples as counterexamples appear".into();
         description.complete = true;
         description.formats = vec!["dimacs".into()];
-        description.fingerprint = env!("SOURCE_FINGERPRINT").into();
+        description.fingerprint = [
+            env!("SOURCE_FINGERPRINT"),
+            terpd_bridge::FINGERPRINT,
+            terpd_plugin_api::FINGERPRINT,
+        ]
+        .concat();
         description.options = vec![
             OptionSpec::flag(
                 "partner",

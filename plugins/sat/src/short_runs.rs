@@ -141,19 +141,13 @@ impl Attempt<'_> {
 
 #[cfg(test)]
 mod tests {
-    use std::path::Path;
-
-    use terpd_lang::{Settings, Source, Sources, compile};
     use terpd_plugin_api::{Backend, Options};
+    use terpd_test_tasks::library_task;
 
     use super::*;
 
     fn job(model: &str, name: &str) -> Job {
-        let stem = Path::new("../../models").join(model).join(model);
-        let read = |suffix: &str| Source::read(format!("{}{suffix}", stem.display()).as_ref());
-        let [hypers, data] = ["hypers", "data"].map(|kind| read(&format!("_{name}_{kind}.json")));
-        let sources = Sources::new(read(".py").unwrap(), hypers.ok(), data.ok());
-        let task = compile(&sources, &Settings::default()).unwrap();
+        let task = library_task(model, name);
         let options = Options::resolve(&crate::Sat.describe().options, []).unwrap();
         Job::new(task.problem().clone(), options, 1)
     }

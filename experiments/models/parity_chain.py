@@ -1,0 +1,1 @@
+../../models/parity_chain/parity_chain.py

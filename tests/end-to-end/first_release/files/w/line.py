@@ -1,0 +1,5 @@
+n = Hyper()
+slope = Param(n)
+x = Input(10)
+y = Output(10)
+y.set_to(x * slope % 10)
