@@ -1,6 +1,7 @@
 //! The `ilp` backend: the gated factor graph as a linear program over local marginals (section 4.3
 //! of the TerpreT paper), solved by HiGHS in integers, or relaxed.
 
+mod exact;
 mod highs;
 mod linear;
 mod lp_file;
