@@ -1,6 +1,8 @@
 //! What the backends in this repository share in handing a Problem to a solver. It is no part of
 //! the plugin API, and may change in any release.
 
+#[cfg(feature = "process")]
+mod ending;
 mod instances;
 mod monitor;
 mod names;
@@ -9,6 +11,8 @@ mod process;
 mod refinement;
 mod supervision;
 
+#[cfg(feature = "process")]
+pub use ending::{Ending, failure};
 pub use instances::Instances;
 pub use monitor::{Halt, Monitor};
 pub use names::{label, symbol};

@@ -1,16 +1,23 @@
 //! An outside solver that leaves nothing behind: no process, and no file.
 
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::thread;
+use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
 use tempfile::TempDir;
 use terpd_plugin_api::Error;
 
-use crate::Order;
+use crate::ending::Ending;
+use crate::supervision::Order;
+
+/// How long a solver that has stopped answering gets to end by itself.
+const GRACE: Duration = Duration::from_millis(500);
 
 /// Waits for its input to close, which happens even if this process is killed, then cleans up.
 const GUARD: &str = r#"trap '' HUP INT TERM; read -r group; read -r _
@@ -27,23 +34,21 @@ impl CommandLine {
     /// Splits `text` into words as a shell would, with no expansion, and finds the program.
     /// If there is none, the error says so and then gives `advice`.
     pub fn find(text: &str, advice: &str) -> Result<Self, Error> {
-        let whole_path = is_executable(Path::new(text)).then(|| vec![text.to_owned()]);
+        let whole_path =
+            (text.contains('/') && which::which(text).is_ok()).then(|| vec![text.to_owned()]);
         let words = whole_path.or_else(|| shlex::split(text));
         let Some((name, arguments)) = words.as_deref().and_then(<[String]>::split_first) else {
             return Err(Error::BadOption(format!(
                 "option `command` must be a program and its arguments, not {text:?}"
             )));
         };
-        let (found, fault) = if name.contains('/') {
-            let path = PathBuf::from(name);
-            (is_executable(&path).then_some(path), "an executable file")
+        let fault = if name.contains('/') {
+            "an executable file"
         } else {
-            let folders = std::env::var_os("PATH").unwrap_or_default();
-            let mut paths = std::env::split_paths(&folders).map(|folder| folder.join(name));
-            (paths.find(|path| is_executable(path)), "on PATH")
+            "on PATH"
         };
-        let program = found
-            .ok_or_else(|| Error::Unavailable(format!("{name:?} is not {fault}; {advice}")))?;
+        let program = which::which(name)
+            .map_err(|_| Error::Unavailable(format!("{name:?} is not {fault}; {advice}")))?;
         Ok(Self {
             program,
             arguments: arguments.to_vec(),
@@ -69,16 +74,13 @@ impl CommandLine {
     }
 }
 
-fn is_executable(path: &Path) -> bool {
-    let metadata = path.metadata();
-    metadata.is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
-}
-
 /// A running solver with a scratch folder. Dropping it ends the solver and all that it started.
 pub struct Process {
     /// The solver. Take its pipes; leave waiting for it to the drop.
     pub child: Child,
     guard: Guard,
+    /// From a thread that waits for the solver, and hangs up when it is done with its id.
+    ending: Receiver<Option<Ending>>,
 }
 
 struct Guard {
@@ -100,11 +102,30 @@ impl Process {
             .spawn()?;
         let guard = Guard { shell, folder };
         let child = prepare(guard.folder.path())?.process_group(0).spawn()?;
-        let mut process = Self { child, guard };
+        let (sender, ending) = channel();
+        let mut process = Self {
+            child,
+            guard,
+            ending,
+        };
         if let Some(input) = &mut process.guard.shell.stdin {
             io::Write::write_all(input, format!("{}\n", process.child.id()).as_bytes())?;
         }
+        let (solver, control) = (process.id(), process.controller());
+        thread::Builder::new().spawn(move || {
+            let ending = Ending::wait_for(solver);
+            // What a dead solver has started would hold its output open.
+            if ending.is_some_and(|ending| ending != Ending::Status(0)) {
+                control(Order::Stop);
+            }
+            sender.send(ending)
+        })?;
         Ok(process)
+    }
+
+    /// How the solver ended, if it has or is just about to. It tells only once.
+    pub fn ending(&self) -> Option<Ending> {
+        self.ending.recv_timeout(GRACE).ok()?
     }
 
     /// The scratch folder.
@@ -114,23 +135,28 @@ impl Process {
 
     /// Passes orders on to the solver and all that it started.
     pub fn controller(&self) -> impl Fn(Order) + Send + use<> {
-        let group = Pid::from_child(&self.child);
+        let group = self.id();
         move |order| {
             let signal = match order {
-                Order::Pause => Signal::STOP,
-                Order::Resume => Signal::CONT,
-                Order::Stop => Signal::KILL,
+                Order::Pause => Signal::SIGSTOP,
+                Order::Resume => Signal::SIGCONT,
+                Order::Stop => Signal::SIGKILL,
             };
             // It fails only if they have all ended.
-            let _ = kill_process_group(group, signal);
+            let _ = killpg(group, signal);
         }
+    }
+
+    fn id(&self) -> Pid {
+        Pid::from_raw(self.child.id().cast_signed())
     }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
         self.controller()(Order::Stop);
-        // The guard goes first: until the solver is reaped, nothing else can get its group's id.
+        // The solver is reaped last: until then, nothing else can get its group's id.
+        let _ = self.ending.recv();
         let _ = self.guard.shell.wait();
         let _ = self.child.wait();
     }

@@ -40,6 +40,8 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
     let mut unused: Vec<usize> = (0..problem.examples.len()).collect();
     let mut fewest_misses = usize::MAX;
     let mut any_rejected = false;
+    // The first candidate is only a way to pick an example, and no miss of the solver's.
+    let mut is_proposed = false;
     loop {
         if !problem.admits(&candidate) {
             return Err(Error::failed("the solver gave a param a value outside its domain").into());
@@ -51,7 +53,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
                 let cause = "the solver's program fails an example that it was given";
                 return Err(Error::failed(cause).into());
             }
-            if total < fewest_misses {
+            if is_proposed && total < fewest_misses {
                 fewest_misses = total;
                 monitor.nearest(&candidate);
             }
@@ -68,7 +70,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
             solver.exclude(&candidate)?;
         }
         match solver.propose()? {
-            Some(next) => candidate = next,
+            Some(next) => (candidate, is_proposed) = (next, true),
             None if any_rejected => {
                 return Err(Halt::GaveUp("every program that fits was rejected".into()));
             }

@@ -8,7 +8,7 @@ use std::fs;
 use std::io::Read;
 use std::process::Stdio;
 
-use terpd_bridge::{CommandLine, Halt, Monitor, Process, supervise};
+use terpd_bridge::{CommandLine, Ending, Halt, Monitor, Process, supervise};
 use terpd_plugin_api::{
     Backend, Description, Error, Host, Job, OptionSpec, Options, Outcome, View,
 };
@@ -58,13 +58,13 @@ impl Backend for Sketch {
 }
 
 fn search(job: &Job, monitor: &Monitor) -> Result<Outcome, Halt> {
-    let printed = run(job, monitor)?;
-    monitor.offer(&output::read(&printed, &job.problem.params)?)?;
+    let (printed, ending) = run(job, monitor)?;
+    monitor.offer(&output::read(&printed, ending, &job.problem.params)?)?;
     Ok(Outcome::GaveUp("Sketch's program was rejected".into()))
 }
 
-/// All that Sketch prints.
-fn run(job: &Job, monitor: &Monitor) -> Result<String, Halt> {
+/// All that Sketch prints, and how it ends.
+fn run(job: &Job, monitor: &Monitor) -> Result<(String, Option<Ending>), Halt> {
     let line = CommandLine::find(job.options.text("command")?, ADVICE)?;
     let source = translation::write(job)?;
     let (mut pipe, writer) = std::io::pipe()?;
@@ -85,5 +85,8 @@ fn run(job: &Job, monitor: &Monitor) -> Result<String, Halt> {
         pipe.read_to_end(&mut printed)
     })?;
     monitor.checkpoint()?;
-    Ok(String::from_utf8_lossy(&printed).into_owned())
+    Ok((
+        String::from_utf8_lossy(&printed).into_owned(),
+        process.ending(),
+    ))
 }

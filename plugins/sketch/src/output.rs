@@ -2,17 +2,22 @@
 
 use std::collections::HashMap;
 
-use terpd_bridge::{Halt, label, symbol};
+use terpd_bridge::{Ending, Halt, failure, label, symbol};
 use terpd_plugin_api::{Cell, Error, Program};
 
-pub(crate) fn read(printed: &str, params: &[Cell]) -> Result<Program, Halt> {
-    if printed.contains("could not be resolved") {
+pub(crate) fn read(
+    printed: &str,
+    ending: Option<Ending>,
+    params: &[Cell],
+) -> Result<Program, Halt> {
+    let was_killed = ending.and_then(Ending::signal).is_some();
+    if !was_killed && printed.contains("could not be resolved") {
         let reason = "Sketch found no program; it says the same when its solver fails, so that is \
             no proof";
         return Err(Halt::GaveUp(reason.into()));
     }
     if !printed.contains("[SKETCH] DONE") {
-        return Err(Error::Failed(format!("Sketch failed: {}", complaint(printed))).into());
+        return Err(failure("Sketch", ending, complaint(printed)));
     }
     let results: HashMap<&str, u32> = printed.split("\nvoid ").filter_map(result).collect();
     let value = |(at, cell): (usize, &Cell)| {
@@ -33,16 +38,10 @@ fn result(function: &str) -> Option<(&str, u32)> {
 }
 
 /// The line of a failed run that is most likely to give the cause.
-fn complaint(printed: &str) -> String {
+fn complaint(printed: &str) -> Option<&str> {
     let mut lines = printed.lines().map(str::trim).filter(|l| !l.is_empty());
     let last = lines.clone().next_back();
-    let line = match (
-        lines.find(|line| line.to_lowercase().contains("error")),
-        last,
-    ) {
-        (Some(error), _) => error.to_owned(),
-        (None, Some(last)) => format!("it ended without a result, after printing: {last}"),
-        (None, None) => "it printed nothing".to_owned(),
-    };
-    line.chars().filter(|c| !c.is_control()).take(300).collect()
+    lines
+        .find(|line| line.to_lowercase().contains("error"))
+        .or(last)
 }

@@ -3,6 +3,7 @@
 
 mod linked;
 mod piped;
+mod reader;
 mod script;
 mod theory;
 
@@ -12,6 +13,10 @@ use terpd_plugin_api::{
 };
 
 use script::Script;
+
+/// Has Z3 and cvc5 print the values after `sat`. To ask for them is an error after `unsat`, and a
+/// script cannot branch.
+const DUMP_MODELS: &str = "(set-option :dump-models true)\n";
 
 /// The backend.
 #[derive(Clone, Copy, Debug, Default)]
@@ -80,9 +85,15 @@ fn outside_solver(options: &Options) -> Result<Option<CommandLine>, Error> {
 fn export(job: &Job) -> Result<String, Halt> {
     let monitor = Monitor::detached();
     let mut script = Script::new(job, &monitor)?;
-    let mut text = script.preamble() + &script.params();
+    let mut text = format!("{DUMP_MODELS}{}{}", script.preamble(), script.params());
     for (at, example) in job.problem.examples.iter().enumerate() {
         text += &format!("; example {at}\n{}", script.require(example)?.into_text());
     }
-    Ok(text + "(check-sat)\n" + &script.request_values())
+    text += "(check-sat)\n";
+    Ok(match script.request_values().as_str() {
+        "" => text,
+        request => {
+            format!("{text}; For the params alone, once it is known to be sat:\n; {request}")
+        }
+    })
 }

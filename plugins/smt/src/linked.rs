@@ -7,6 +7,7 @@ use terpd_plugin_api::{Cell, Error, Example, Job, Outcome, Program};
 use z3::ast::{BV, Int};
 use z3::{Config, Context, Model, Params, SatResult, Solver, StatisticsValue};
 
+use crate::reader::{assert_text, last_error};
 use crate::script::Script;
 use crate::theory::{Theory, width};
 
@@ -19,9 +20,13 @@ pub(crate) fn solve(job: &Job, script: Script, monitor: &Monitor) -> Result<Outc
             .ok_or_else(|| Error::failed("Z3 does not know the logic"))?;
         let mut params = Params::new();
         params.set_u32("random_seed", job.seed as u32);
+        // Or Z3 would put its own handler of SIGINT in place of an embedder's while it checks.
+        params.set_bool("ctrl_c", false);
         solver.set_params(&params);
+        last_error(solver.get_context())?;
         // After its first check Z3 is incremental, and so keeps what it has learnt when paused.
         solver.check();
+        last_error(solver.get_context())?;
         let mut linked = Linked {
             solver,
             script,
@@ -38,9 +43,9 @@ struct Linked<'a, 'm> {
 }
 
 impl Linked<'_, '_> {
-    /// Checks, and says whether the host cut the check short. Z3 cannot wait, so a pause is an
+    /// Checks, unless the host cuts the check short. Z3 cannot wait, so a pause is an
     /// interruption too; the next check takes up from what it has kept.
-    fn check(&self) -> (SatResult, bool) {
+    fn check(&self) -> Result<Option<SatResult>, Error> {
         let context = Context::thread_local();
         let handle = context.handle();
         let is_interrupted = AtomicBool::new(false);
@@ -51,7 +56,10 @@ impl Linked<'_, '_> {
             }
         };
         let result = supervise(self.monitor, obey, || self.solver.check());
-        (result, is_interrupted.into_inner())
+        if is_interrupted.into_inner() {
+            return Ok(None);
+        }
+        last_error(&context).map(|()| Some(result))
     }
 
     fn report_conflicts(&self) {
@@ -95,8 +103,7 @@ impl Synthesiser for Linked<'_, '_> {
             let end = unread[least..]
                 .find('\n')
                 .map_or(unread.len(), |at| least + at + 1);
-            self.solver
-                .from_string(declarations.clone() + &unread[..end]);
+            assert_text(&self.solver, declarations.clone() + &unread[..end])?;
             unread = &unread[end..];
         }
         Ok(())
@@ -104,17 +111,15 @@ impl Synthesiser for Linked<'_, '_> {
 
     fn exclude(&mut self, program: &Program) -> Result<(), Halt> {
         let text = self.script.params() + &self.script.exclude(program);
-        self.solver.from_string(text);
-        Ok(())
+        Ok(assert_text(&self.solver, text)?)
     }
 
     fn propose(&mut self) -> Result<Option<Program>, Halt> {
         loop {
             self.monitor.checkpoint()?;
-            let (result, is_interrupted) = self.check();
-            if is_interrupted {
+            let Some(result) = self.check()? else {
                 continue;
-            }
+            };
             self.report_conflicts();
             return match result {
                 SatResult::Sat => {

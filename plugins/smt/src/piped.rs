@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::process::{ChildStdin, ChildStdout, Stdio};
 use std::thread;
 
-use terpd_bridge::{CommandLine, Halt, Monitor, Order, Process, Synthesiser, supervise};
+use terpd_bridge::{CommandLine, Halt, Monitor, Order, Process, Synthesiser, failure, supervise};
 use terpd_plugin_api::{Error, Example, Program};
 
 use crate::script::Script;
@@ -51,14 +51,15 @@ impl<'a> Piped<'a> {
 
     fn ask(&mut self, question: &str) -> Result<String, Halt> {
         let text = std::mem::take(&mut self.unsent) + question;
-        let control = self.process.controller();
+        let mut ending = None;
         // A solver may answer every command, so its output is read while its input is written.
         let converse = || {
             thread::scope(|scope| {
                 scope.spawn(|| self.input.write_all(text.as_bytes()));
                 let answer = read_answer(&mut self.output);
                 if !answer.as_deref().is_ok_and(is_expected) {
-                    control(Order::Stop);
+                    ending = self.process.ending();
+                    self.process.controller()(Order::Stop);
                 }
                 answer
             })
@@ -68,14 +69,14 @@ impl<'a> Piped<'a> {
         if is_expected(&answer) {
             return Ok(answer);
         }
-        let stderr = fs::read_to_string(self.process.folder().join("stderr")).unwrap_or_default();
+        let stderr = fs::read(self.process.folder().join("stderr")).unwrap_or_default();
+        let stderr = String::from_utf8_lossy(&stderr);
         let mut lines = answer.lines().chain(stderr.lines());
-        Err(self.failure(lines.next().unwrap_or("it ended without an answer")))
-    }
-
-    fn failure(&self, said: &str) -> Halt {
-        let said: String = said.chars().filter(|c| !c.is_control()).take(300).collect();
-        Error::Failed(format!("{} failed: {said}", self.name)).into()
+        Err(failure(
+            &self.name,
+            ending,
+            lines.find(|line| !line.trim().is_empty()),
+        ))
     }
 
     fn program(&mut self) -> Result<Program, Halt> {
@@ -84,7 +85,9 @@ impl<'a> Piped<'a> {
         }
         let answer = self.ask(&self.script.request_values())?;
         let values = parse_values(&answer).filter(|v| v.len() == self.script.cells.len());
-        values.map(Program).ok_or_else(|| self.failure(&answer))
+        values
+            .map(Program)
+            .ok_or_else(|| failure(&self.name, None, Some(&answer)))
     }
 }
 
@@ -125,12 +128,13 @@ fn is_expected(answer: &str) -> bool {
         || answer.strip_prefix('(').is_some_and(opens_list)
 }
 
-/// The next expression other than an acknowledgement. It is empty at the end of the output.
+/// The next expression other than an acknowledgement. It is empty if the output ends first.
 fn read_answer(output: &mut impl BufRead) -> io::Result<String> {
     let mut answer = String::new();
     let mut depth = 0;
-    for line in output.lines() {
+    for line in output.split(b'\n') {
         let line = line?;
+        let line = String::from_utf8_lossy(&line);
         let line = line.trim();
         if matches!(line, "" | "success") || line.starts_with(';') {
             continue;
@@ -138,10 +142,10 @@ fn read_answer(output: &mut impl BufRead) -> io::Result<String> {
         answer = answer + line + " ";
         depth += line.matches('(').count() as isize - line.matches(')').count() as isize;
         if depth <= 0 || line.starts_with("(error") {
-            break;
+            return Ok(answer.trim_end().into());
         }
     }
-    Ok(answer.trim_end().into())
+    Ok(String::new())
 }
 
 /// The values in `((name value) ...)`, each a numeral, `#b101`, `#x5` or `(_ bv5 3)`.

@@ -1,7 +1,9 @@
 //! Tasks at the edges of the language get the right answer from every backend.
 
+use terpd_test_tasks::task;
+
 use crate::outside_solvers::real_sketch;
-use crate::trial::{self, Verdict, task};
+use crate::trial::{self, Verdict};
 
 const ADD: &str = "
 x = Input(4)

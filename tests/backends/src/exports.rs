@@ -6,9 +6,10 @@ use std::process::Command;
 
 use terpd_lang::Task;
 use terpd_plugin_api::Program;
+use terpd_test_tasks::{library_task, task, verifies};
 
 use crate::random_models::CASES;
-use crate::trial::{self, Entrant, library_task, task, verifies};
+use crate::trial::{self, Entrant};
 
 /// The value of each param, by the cell's name in the model; `None` if there is no program.
 type Answer = Option<HashMap<String, u32>>;
@@ -21,6 +22,9 @@ fn hand_over(entrant: &Entrant, format: &str, task: &Task, command: &[&str]) -> 
     let mut solver = Command::new(command[0]);
     let output = solver.args(&command[1..]).current_dir(&folder).output();
     let output = output.unwrap_or_else(|error| panic!("{command:?}: {error}; run `make test`"));
+    // CaDiCaL gives its answer in its status.
+    let is_content = matches!(output.status.code(), Some(0 | 10 | 20));
+    assert!(is_content, "{command:?}: {output:?}");
     let written = fs::read_to_string(folder.path().join("answer"));
     (
         text,
@@ -50,16 +54,21 @@ fn smt2(entrant: &Entrant, solver: &str, task: &Task) -> Answer {
         return None;
     }
     assert!(printed.starts_with("sat"), "{printed}");
-    let words: Vec<&str> = printed.split(['(', ')', ' ', '\n']).collect();
     let value = |line: &str| {
         let (symbol, rest) = line.strip_prefix("(declare-fun ")?.split_once(' ')?;
-        let value = words[words.iter().position(|&word| word == symbol)? + 1];
+        let cell = rest.split_once("; ")?.1;
+        let definition = printed
+            .split("(define-fun ")
+            .find(|text| text.starts_with(&format!("{symbol} ")))?;
+        let value = definition
+            .split([')', ' ', '\n'])
+            .rfind(|word| !word.is_empty())?;
         let value = match value.split_at_checked(2) {
             Some(("#b", digits)) => u32::from_str_radix(digits, 2),
             Some(("#x", digits)) => u32::from_str_radix(digits, 16),
             _ => value.parse(),
         };
-        Some((rest.split_once("; ")?.1.to_owned(), value.unwrap()))
+        Some((cell.to_owned(), value.unwrap()))
     };
     Some(text.lines().filter_map(value).collect())
 }
@@ -108,6 +117,11 @@ fn cadical_solves_the_dimacs_export() {
 #[test]
 fn cvc5_solves_the_smt2_export() {
     assert_round_trips(|task| smt2(&trial::smt(), "cvc5", task));
+}
+
+#[test]
+fn z3_solves_the_smt2_export() {
+    assert_round_trips(|task| smt2(&trial::smt(), "z3", task));
 }
 
 #[test]

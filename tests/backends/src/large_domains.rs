@@ -1,6 +1,8 @@
 //! Bytes and tables of a million entries are solved, and what is too large is declined.
 
-use crate::trial::{self, Verdict, library_task, task};
+use terpd_test_tasks::{library_task, task};
+
+use crate::trial::{self, Verdict};
 
 /// `y = F(F(a, x), b)`, so that both arguments of the outer table are unknown.
 fn model(size: u32, function: &str) -> String {

@@ -10,3 +10,4 @@ mod outside_solvers;
 mod random_models;
 mod stopping;
 mod trial;
+mod z3_versions;

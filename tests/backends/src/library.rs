@@ -1,6 +1,8 @@
 //! Tasks of the model library, at their real sizes.
 
-use crate::trial::{self, Verdict, library_task};
+use terpd_test_tasks::library_task;
+
+use crate::trial::{self, Verdict};
 
 #[test]
 fn every_backend_inverts_a_tape() {

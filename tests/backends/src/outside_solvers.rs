@@ -11,9 +11,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use tempfile::TempDir;
 use terpd_lang::Task;
 use terpd_plugin_api::{Error, Flow, Host, Outcome, Program, Progress};
+use terpd_test_tasks::{library_task, task};
 
 use crate::random_models::CASES;
-use crate::trial::{self, Entrant, Verdict, library_task, task};
+use crate::trial::{self, Entrant, Verdict};
 
 const MODEL: &str = include_str!("../recorded/affine.py");
 const SOLVABLE: &str = r#"[{"x": 0, "y": 3}, {"x": 1, "y": 0}, {"x": 4, "y": null}]"#;
@@ -100,6 +101,52 @@ fn a_solver_that_breaks_is_a_failure_with_its_own_words() {
         let (entrant, _folder) = stand_in(entrant, "echo out of memory >&2; exit 1");
         let error = entrant.try_on(&task(MODEL, SOLVABLE)).unwrap_err();
         assert!(error.to_string().contains("out of memory"), "{error}");
+    }
+}
+
+#[test]
+fn a_solver_that_dies_is_a_failure_that_names_the_signal_or_status() {
+    for (script, cause) in [
+        (
+            "kill -s KILL $$",
+            "was killed by SIGKILL, without an answer",
+        ),
+        ("exit 7", "exited with status 7, without an answer"),
+        ("exit 0", "exited with status 0, without an answer"),
+        (
+            "printf 'no \\377 licence'; exit 2",
+            "exited with status 2, after printing: no",
+        ),
+        ("printf '((p0 '; kill -s TERM $$", "was killed by SIGTERM"),
+        (
+            "sh -c 'kill -s KILL $$'; exit $?",
+            "status 137 (a shell's report of SIGKILL)",
+        ),
+        ("sleep 1000 & kill -s TERM $$", "was killed by SIGTERM"),
+    ] {
+        for entrant in [trial::sketch(), trial::smt()] {
+            let (entrant, _folder) = stand_in(entrant, script);
+            let job = entrant.job(&task(MODEL, SOLVABLE));
+            let error = entrant.backend.solve(&job, &NoMiss).unwrap_err();
+            assert!(error.to_string().contains(cause), "{script}: {error}");
+        }
+    }
+}
+
+/// The host of a solver that never gives a program.
+struct NoMiss;
+
+impl Host for NoMiss {
+    fn checkpoint(&self) -> Flow {
+        Flow::Continue
+    }
+
+    fn progress(&self, progress: Progress) {
+        assert_eq!(progress.nearest, None);
+    }
+
+    fn offer(&self, candidate: &Program) -> Flow {
+        panic!("{candidate:?} was offered");
     }
 }
 

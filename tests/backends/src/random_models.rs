@@ -3,9 +3,9 @@
 use std::sync::LazyLock;
 
 use terpd_lang::Task;
-use terpd_plugin_api::Program;
+use terpd_test_tasks::{has_program, seeds, try_task};
 
-use crate::trial::{self, Entrant, Verdict, verifies};
+use crate::trial::{self, Entrant, Verdict};
 
 pub struct Case {
     pub seed: u64,
@@ -13,32 +13,28 @@ pub struct Case {
     pub has_program: bool,
 }
 
+impl Case {
+    /// What a complete backend must say.
+    pub fn verdict(&self) -> Verdict {
+        match self.has_program {
+            true => Verdict::Solved,
+            false => Verdict::Unsatisfiable,
+        }
+    }
+}
+
 pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
-    let seeds = std::env::var("TERPD_TEST_SEEDS").map_or(150, |count| count.parse().unwrap());
     let case = |seed| {
         let (model, data) = terpd_random_models::task(seed);
-        let task = trial::try_task(&model, &data)?;
+        let task = try_task(&model, &data).ok()?;
         Some(Case {
             seed,
             has_program: has_program(&task),
             task,
         })
     };
-    (0..seeds).filter_map(case).collect()
+    (0..seeds(150)).filter_map(case).collect()
 });
-
-fn has_program(task: &Task) -> bool {
-    let sizes = || task.problem().params.iter().map(|cell| cell.size);
-    let program = |mut number: u32| {
-        let digit = |size| {
-            let value = number % size;
-            number /= size;
-            value
-        };
-        Program(sizes().map(digit).collect())
-    };
-    (0..sizes().product()).any(|number| verifies(task, &program(number)))
-}
 
 #[test]
 fn the_cases_include_many_of_each_answer() {
@@ -50,11 +46,12 @@ fn the_cases_include_many_of_each_answer() {
 fn every_complete_backend_agrees_with_brute_force() {
     for entrant in trial::complete() {
         for case in CASES.iter() {
-            let expected = match case.has_program {
-                true => Verdict::Solved,
-                false => Verdict::Unsatisfiable,
-            };
-            assert_eq!(entrant.on(&case.task), expected, "{entrant}, {}", case.seed);
+            assert_eq!(
+                entrant.on(&case.task),
+                case.verdict(),
+                "{entrant}, {}",
+                case.seed
+            );
         }
     }
 }

@@ -3,18 +3,19 @@
 use std::sync::Mutex;
 
 use terpd_plugin_api::{Flow, Host, Outcome, Program, Progress};
+use terpd_test_tasks::{library_task, task};
 
-use crate::trial::{self, Verdict, library_task, task};
+use crate::trial::{self, Verdict};
 
 /// Stops a search once this measure has risen above zero, and rejects every candidate.
-struct Listener {
+pub struct Listener {
     measure: &'static str,
     has_risen: Mutex<bool>,
-    offers: Mutex<Vec<Program>>,
+    pub offers: Mutex<Vec<Program>>,
 }
 
 impl Listener {
-    fn new(measure: &'static str) -> Self {
+    pub fn new(measure: &'static str) -> Self {
         Self {
             measure,
             has_risen: Mutex::default(),
@@ -48,7 +49,6 @@ fn each_backend_reports_its_measure_and_stops_in_mid_search() {
     let task = library_task("assembly", "decrement");
     for (entrant, measure) in [
         (trial::sat(), "conflicts"),
-        (trial::smt(), "seconds"),
         (trial::smt().with("command", "cvc5"), "seconds"),
         (trial::ilp(), "seconds"),
         (trial::fmgd(), "loss"),

@@ -1,13 +1,13 @@
 //! Runs one backend on one task, with the verifier as its host.
 
-use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use terpd_lang::{Settings, Source, Sources, Task, compile};
+use terpd_lang::{Settings, Task};
 use terpd_plugin_api::{
     Backend, Error, Flow, Host, Job, Options, Outcome, Program, Progress, View,
 };
+use terpd_test_tasks::verifies;
 
 /// A backend with options.
 #[derive(Clone)]
@@ -154,38 +154,4 @@ impl Host for Judge<'_> {
             .push(verifies(self.task, candidate));
         Flow::Stop
     }
-}
-
-pub fn verifies(task: &Task, program: &Program) -> bool {
-    let mut examples = 0..task.batches()[0].examples().len();
-    let passes = |cells| examples.all(|example| task.verify(&cells, 0, example).is_ok());
-    task.params(program).is_some_and(passes)
-}
-
-pub fn try_task(model: &str, data: &str) -> Option<Task> {
-    compile(&sources(model, data), &Settings::default()).ok()
-}
-
-pub fn task(model: &str, data: &str) -> Task {
-    compile(&sources(model, data), &Settings::default()).unwrap()
-}
-
-fn sources(model: &str, data: &str) -> Sources {
-    Sources {
-        model: Source::new("model.py", model),
-        hypers: None,
-        data: Some(Source::new("data.json", data)),
-    }
-}
-
-/// The task `MODEL_NAME` of the model library.
-pub fn library_task(model: &str, name: &str) -> Task {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models");
-    let read = |file: String| Source::read(&folder.join(model).join(file)).unwrap();
-    let sources = Sources {
-        model: read(format!("{model}.py")),
-        hypers: Some(read(format!("{model}_{name}_hypers.json"))),
-        data: Some(read(format!("{model}_{name}_data.json"))),
-    };
-    compile(&sources, &Settings::default()).unwrap()
 }
