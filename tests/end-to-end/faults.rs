@@ -217,7 +217,7 @@ fn backends_lists_every_library_with_the_reason_for_each_unusable_one() {
     for (name, reason) in [
         ("panics_loading", "panicked"),
         ("segfaults_loading", "SIGSEGV"),
-        ("future", "another ABI"),
+        ("future", "1.0.0, but their types differ; rebuild"),
         ("junk", "not a loadable library"),
     ] {
         assert_eq!(named(&list, name)["available"], false);

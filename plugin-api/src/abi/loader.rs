@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use abi_stable::library::AbiHeaderRef;
+use abi_stable::library::{AbiHeader, AbiHeaderRef, LibHeader, LibraryError, RootModule};
 use abi_stable::std_types::RSlice;
 
 use super::frozen::{HEADER_SYMBOL, PluginRef, RawHost};
@@ -41,14 +41,7 @@ pub fn load(path: &Path) -> Result<Box<dyn Backend>, LoadError> {
     // SAFETY: the symbol's address is that of a header, which `upgrade` checks before it trusts.
     let header = unsafe { library.get::<AbiHeaderRef>(HEADER_SYMBOL) };
     let header = *header.map_err(|_| LoadError::NotAPlugin)?;
-    let plugin = header
-        .upgrade()
-        .and_then(|header| header.init_root_module::<PluginRef>());
-    let plugin = plugin.map_err(|error| {
-        let text = error.to_string();
-        let reason = text.lines().map(str::trim).find(|line| !line.is_empty());
-        LoadError::OtherAbi(reason.unwrap_or_default().into())
-    })?;
+    let plugin = root_module(header.upgrade().map_err(|error| foreign_header(&error))?)?;
     match call(plugin, &Request::Describe, &NoHost).map_err(LoadError::Undescribed)? {
         Reply::Described(description) => Ok(Box::new(Loaded {
             plugin,
@@ -56,6 +49,38 @@ pub fn load(path: &Path) -> Result<Box<dyn Backend>, LoadError> {
         })),
         _ => Err(LoadError::Undescribed(wrong_reply())),
     }
+}
+
+fn root_module(header: &LibHeader) -> Result<PluginRef, LoadError> {
+    let (theirs, ours) = (header.version_strings(), PluginRef::VERSION_STRINGS);
+    header.init_root_module().map_err(|error| match error {
+        LibraryError::RootModule { .. } => {
+            LoadError::Undescribed(Error::failed("it failed while loading"))
+        }
+        LibraryError::AbiInstability(_) => other_abi(format!(
+            "the plugin has version {theirs} and this terpd has {ours}, but their types differ"
+        )),
+        _ => other_abi(format!(
+            "the plugin has version {theirs} and this terpd has {ours}"
+        )),
+    })
+}
+
+/// Of such a header nothing more can be read.
+fn foreign_header(error: &LibraryError) -> LoadError {
+    let version = |header: &AbiHeader| format!("{}.{}", header.abi_major, header.abi_minor);
+    other_abi(match error {
+        LibraryError::InvalidAbiHeader(theirs) => format!(
+            "the plugin has abi_stable {} and this terpd has {}",
+            version(theirs),
+            version(&AbiHeader::VALUE)
+        ),
+        _ => "its compiler passes arguments otherwise than this terpd's".into(),
+    })
+}
+
+fn other_abi(difference: String) -> LoadError {
+    LoadError::OtherAbi(format!("{difference}; {}", message::REBUILD))
 }
 
 struct Loaded {
@@ -143,5 +168,51 @@ impl Host for NoHost {
 
     fn offer(&self, _: &Program) -> Flow {
         Flow::Stop
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    // abi_stable's derive generates unused and undocumented items and blocks.
+    #![allow(dead_code, missing_docs, clippy::undocumented_unsafe_blocks)]
+
+    use abi_stable::StableAbi;
+    use abi_stable::prefix_type::PrefixTypeTrait;
+    use abi_stable::sabi_types::VersionStrings;
+
+    use super::*;
+
+    #[repr(C)]
+    #[derive(StableAbi)]
+    #[sabi(kind(Prefix(prefix_ref = OlderRef)))]
+    pub struct Older {
+        #[sabi(last_prefix_field)]
+        pub number: u64,
+    }
+
+    impl RootModule for OlderRef {
+        abi_stable::declare_root_module_statics! {OlderRef}
+        const BASE_NAME: &'static str = PluginRef::BASE_NAME;
+        const NAME: &'static str = PluginRef::NAME;
+        const VERSION_STRINGS: VersionStrings = VersionStrings::new("0.9.0");
+    }
+
+    #[test]
+    fn an_older_abi_is_refused_with_both_versions_and_what_to_do() {
+        let header = LibHeader::from_module(Older { number: 0 }.leak_into_prefix());
+        assert_eq!(
+            root_module(&header).err().unwrap().to_string(),
+            "built for another ABI: the plugin has version 0.9.0 and this terpd has 1.0.0; \
+            rebuild the plugin against this terpd's terpd-plugin-api"
+        );
+    }
+
+    #[test]
+    fn so_is_an_older_abi_stable() {
+        let mut header = AbiHeader::VALUE;
+        header.abi_minor = 9;
+        let reason = foreign_header(&LibraryError::InvalidAbiHeader(header)).to_string();
+        let versions = "abi_stable 0.9 and this terpd has 0.11; rebuild";
+        assert!(reason.contains(versions), "{reason}");
     }
 }

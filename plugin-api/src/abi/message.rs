@@ -14,6 +14,9 @@ use crate::{Backend, Description, Error, Host, Job, Options, Outcome, Program, P
 /// Changes only if the meaning of an existing field does.
 pub const VERSION: u32 = 1;
 
+/// What to do about a plugin of another version.
+pub(super) const REBUILD: &str = "rebuild the plugin against this terpd's terpd-plugin-api";
+
 /// From the host: one for each method of [`Backend`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -66,7 +69,7 @@ pub fn encode(body: &impl Serialize) -> Vec<u8> {
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
     let other_version = |version| {
         Error::failed(format!(
-            "a message of version {version} where {VERSION} was expected"
+            "a message of version {version} where {VERSION} was expected; {REBUILD}"
         ))
     };
     match rmp_serde::from_slice(bytes) {
