@@ -8,9 +8,21 @@ DESTDIR ?=
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 
+quote = '$(subst ','\'',$(1))'
+# The value of the variable with this name, with a leading ~ expanded.
+expand = $(if $($(1)),$(or $(shell scripts/expand-tilde.sh $(call quote,$($(1)))),\
+    $(error $(1)=$($(1)) starts with a home folder that is not known)))
+
+override PREFIX := $(call expand,PREFIX)
+override DESTDIR := $(call expand,DESTDIR)
+override CARGO_TARGET_DIR := $(call expand,CARGO_TARGET_DIR)
+export CARGO_TARGET_DIR
+# The systemd unit needs an absolute path.
+override PREFIX := $(if $(filter-out /%,$(firstword $(PREFIX))),$(CURDIR)/)$(PREFIX)
+
 # Debian's names. The first list builds the plugins; the tests also need the second.
 BUILD_PACKAGES = g++ cmake libclang-dev libz3-dev pkg-config
-TEST_PACKAGES = z3 cvc5 cadical coinor-cbc
+TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip
 
 PLUGINS = $(patsubst plugins/%/library/Cargo.toml,%,$(wildcard plugins/*/library/Cargo.toml))
 RELEASE = $(CARGO_TARGET_DIR)/release
@@ -18,6 +30,8 @@ LIBRARIES = $(PLUGINS:%=$(RELEASE)/libterpd_%_plugin.so)
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 DIST = terpd-$(VERSION)-linux-$(shell uname -m)
 ROOT = $(DESTDIR)$(PREFIX)
+# Escaped for systemd, then for sed.
+UNIT_PREFIX = $(subst |,\|,$(subst &,\&,$(subst %,%%,$(PREFIX))))
 
 .PHONY: all setup test lint install uninstall dist clean
 .NOTPARALLEL:
@@ -30,6 +44,7 @@ setup:
 
 test: setup all
 	$(CARGO) test --release --locked --workspace
+	tests/z3.sh
 	tests/install.sh
 
 lint: setup
@@ -47,7 +62,7 @@ install: $(if $(shell command -v $(CARGO)),all)
 	    -exec install -D -m 644 {} "$(ROOT)/share/terpd/{}" \;
 	install -d "$(ROOT)/share/systemd/user" "$(ROOT)/share/bash-completion/completions" \
 	    "$(ROOT)/share/zsh/site-functions" "$(ROOT)/share/fish/vendor_completions.d"
-	sed 's|=/usr/local/bin/terpd|="$(PREFIX)/bin/terpd"|' configs/terpd.service \
+	sed $(call quote,s|=/usr/local/bin/terpd|="$(UNIT_PREFIX)/bin/terpd"|) configs/terpd.service \
 	    > "$(ROOT)/share/systemd/user/terpd.service"
 	$(RELEASE)/terpd completions bash > "$(ROOT)/share/bash-completion/completions/terpd"
 	$(RELEASE)/terpd completions zsh > "$(ROOT)/share/zsh/site-functions/_terpd"

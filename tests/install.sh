@@ -43,6 +43,18 @@ grep -qF '"/opt/terpd/bin/terpd" watch' "a stage/opt/terpd/share/systemd/user/te
 make -s -C "$checkout" uninstall DESTDIR="$scratch/a stage" PREFIX=/opt/terpd
 test -z "$(find "a stage" -type f)"
 
+# A tilde that the shell has left alone. -o keeps cargo from running without its own home.
+home="$scratch/R&D's home"
+# shellcheck disable=SC2088
+prefix='~/.local'
+HOME=$home make -s -C "$checkout" -o all install PREFIX="$prefix"
+try_prefix "$home/.local"
+grep -qF "\"$home/.local/bin/terpd\" watch" "$home/.local/share/systemd/user/terpd.service"
+HOME=$home make -s -C "$checkout" uninstall PREFIX=/.local DESTDIR='~'
+test -z "$(find "$home" -type f)"
+make -s -C "$checkout" install PREFIX='~no-such-user/.local' 2>&1 | grep -q 'not known'
+test ! -e "$checkout/~"
+
 make -s -C "$checkout" dist
 tar -xzf "$target"/dist/terpd-*.tar.gz
 try_prefix "$(echo "$scratch"/terpd-*)"
