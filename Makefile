@@ -46,6 +46,7 @@ test: setup all
 	$(CARGO) test --release --locked --workspace
 	tests/z3.sh
 	tests/install.sh
+	tests/package.sh
 
 lint: setup
 	$(CARGO) fmt --all --check
