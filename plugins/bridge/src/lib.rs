@@ -1,6 +1,7 @@
 //! What the backends in this repository share in handing a Problem to a solver. It is no part of
 //! the plugin API, and may change in any release.
 
+mod circuit;
 #[cfg(feature = "process")]
 mod ending;
 mod instances;
@@ -10,7 +11,9 @@ mod names;
 mod process;
 mod refinement;
 mod supervision;
+mod word_instances;
 
+pub use circuit::{Logic, blast};
 #[cfg(feature = "process")]
 pub use ending::{Ending, failure};
 pub use instances::Instances;
@@ -20,6 +23,7 @@ pub use names::{label, symbol};
 pub use process::{CommandLine, Process};
 pub use refinement::{Synthesiser, refine};
 pub use supervision::{Order, supervise};
+pub use word_instances::{WordInstances, with_words};
 
 /// A hash of this crate's source, for the fingerprints of the built-in backends.
 pub const FINGERPRINT: &str = env!("SOURCE_FINGERPRINT");

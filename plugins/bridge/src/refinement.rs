@@ -83,9 +83,10 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
 fn misses(problem: &Problem, program: &Program, monitor: &Monitor) -> Result<Vec<usize>, Halt> {
     let score = |example| {
         monitor.checkpoint()?;
-        Ok(match &problem.graph {
-            Some(graph) => graph.misses(program, example),
-            None => usize::from(!problem.gates()?.fits(program, example)),
+        Ok(match (&problem.words, &problem.graph) {
+            (Some(words), _) => words.misses(program, example),
+            (_, Some(graph)) => graph.misses(program, example),
+            _ => usize::from(!problem.gates()?.fits(program, example)),
         })
     };
     problem.examples.iter().map(score).collect()

@@ -3,7 +3,7 @@
 use terpd_bridge::{Halt, Monitor, label};
 use terpd_plugin_api::Job;
 
-use crate::cnf::Encoder;
+use crate::cnf::{Encoder, Form};
 
 pub(crate) fn write(job: &Job) -> Result<String, Halt> {
     let monitor = Monitor::detached();
@@ -14,8 +14,19 @@ pub(crate) fn write(job: &Job) -> Result<String, Halt> {
 
     let mut text = String::from("c A param has the value whose literal is true.\n");
     for (at, cell) in job.problem.params.iter().enumerate() {
-        for (value, literal) in encoder.param(at)?.iter() {
-            text += &format!("c param {} = {value} : {literal}\n", label(cell));
+        let name = label(cell);
+        match encoder.param(at)? {
+            Form::OneHot(values) => {
+                for (value, literal) in values.iter() {
+                    text += &format!("c param {name} = {value} : {literal}\n");
+                }
+            }
+            Form::Bits(bits) => {
+                text += &format!("c {name} is the sum of the terms whose literals are true.\n");
+                for (at, literal) in bits.iter().enumerate() {
+                    text += &format!("c param {name} += {} : {literal}\n", 1u64 << at);
+                }
+            }
         }
     }
     let formula = encoder.formula();

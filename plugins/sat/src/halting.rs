@@ -7,7 +7,7 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 use terpd_bridge::{Halt, Monitor};
-use terpd_plugin_api::{Graph, NodeId, Op, Problem, Program};
+use terpd_plugin_api::{NodeId, Problem, Program, WordOp, Words};
 
 const TRIALS: usize = 32;
 
@@ -20,16 +20,16 @@ pub(crate) fn steps(
     random: &mut SmallRng,
     monitor: &Monitor,
 ) -> Result<Vec<Claim>, Halt> {
-    let graph = problem.graph()?;
-    let mut chains: Vec<Vec<Claim>> = graph.outputs.iter().map(|&o| chain(graph, o)).collect();
+    let words = problem.words()?;
+    let mut chains: Vec<Vec<Claim>> = words.outputs.iter().map(|&o| chain(words, o)).collect();
     for example in problem.examples.iter().cycle().take(TRIALS) {
         monitor.checkpoint()?;
         let values = problem
             .params
             .iter()
             .map(|p| random.random_range(0..p.size));
-        let values = graph.evaluate(&Program(values.collect()), &example.inputs);
-        let holds = |&(node, value): &Claim| values[node.index()] == value;
+        let values = words.evaluate(&Program(values.collect()), &example.inputs);
+        let holds = |&(node, value): &Claim| values[node.index()] == u64::from(value);
         for chain in &mut chains {
             // What comes before the last lapse is the model setting itself up, or no halting.
             let is_lapse = |pair: &[Claim]| holds(&pair[0]) && !holds(&pair[1]);
@@ -43,13 +43,13 @@ pub(crate) fn steps(
 }
 
 /// Follows the oldest case of each select back from `node`. The earliest claim comes first.
-fn chain(graph: &Graph, mut node: NodeId) -> Vec<Claim> {
+fn chain(words: &Words, mut node: NodeId) -> Vec<Claim> {
     let mut claims = Vec::new();
     loop {
-        match &graph.node(node).op {
-            Op::Table(_, arguments) if arguments.len() == 1 => node = arguments[0],
-            Op::Select(key, cases) => {
-                let is_constant = |case: NodeId| matches!(graph.node(case).op, Op::Const(_));
+        match &words.node(node).op {
+            WordOp::Table(_, arguments) if arguments.len() == 1 => node = arguments[0],
+            WordOp::Select(key, cases) => {
+                let is_constant = |case: NodeId| matches!(words.node(case).op, WordOp::Const(_));
                 let cases = (0..).zip(cases.iter().copied());
                 let oldest = cases.min_by_key(|&(_, case)| (is_constant(case), case));
                 let Some((value, case)) = oldest else { break };

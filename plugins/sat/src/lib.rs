@@ -1,5 +1,5 @@
-//! The `sat` backend: a one-hot CNF on CaDiCaL, to which examples are added as candidates fail
-//! them. It is complete, so it can prove that no program exists.
+//! The `sat` backend: a CNF on CaDiCaL, to which examples are added as candidates fail them.
+//! It is complete, so it can prove that no program exists.
 
 mod cnf;
 mod dimacs;
@@ -8,7 +8,7 @@ mod search;
 mod short_runs;
 mod solver;
 
-use terpd_bridge::{Halt, Monitor, refine};
+use terpd_bridge::{Halt, Monitor, refine, with_words};
 use terpd_plugin_api::{Backend, Description, Error, Host, Job, OptionSpec, Outcome, View};
 
 /// The backend.
@@ -45,12 +45,13 @@ impl Backend for Sat {
 
     fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
         let monitor = Monitor::new(host, &["conflicts", "examples"]);
+        let job = &with_words(job);
         refine(job, &monitor, &mut search::Search::new(job, &monitor)?)
     }
 
     fn export(&self, job: &Job, format: &str) -> Result<String, Error> {
         match format {
-            "dimacs" => dimacs::write(job).map_err(Halt::error),
+            "dimacs" => dimacs::write(&with_words(job)).map_err(Halt::error),
             _ => Err(Error::failed(format!("sat does not export {format}"))),
         }
     }

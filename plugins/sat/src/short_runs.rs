@@ -108,7 +108,7 @@ impl<'a> ShortRuns<'a> {
         let mut failed = Vec::new();
         for example in &problem.examples {
             self.monitor.checkpoint()?;
-            failed.push((problem.graph()?.misses(program, example), example));
+            failed.push((problem.words()?.misses(program, example), example));
         }
         failed.retain(|&(misses, _)| misses > 0);
         failed.shuffle(&mut self.random);
@@ -149,7 +149,7 @@ mod tests {
     fn job(model: &str, name: &str) -> Job {
         let task = library_task(model, name);
         let options = Options::resolve(&crate::Sat.describe().options, []).unwrap();
-        Job::new(task.problem().clone(), options, 1)
+        Job::new(task.words().clone(), options, 1)
     }
 
     fn halting_steps(model: &str, name: &str) -> usize {
@@ -173,7 +173,7 @@ mod tests {
         let program = (0..50)
             .find_map(|_| search.advance(10_000).unwrap())
             .unwrap();
-        let graph = job.problem.graph().unwrap();
-        assert!((job.problem.examples.iter()).all(|example| graph.misses(&program, example) == 0));
+        let words = job.problem.words().unwrap();
+        assert!((job.problem.examples.iter()).all(|example| words.misses(&program, example) == 0));
     }
 }

@@ -2,11 +2,11 @@
 //! bitwise operations on bytes take tens of nodes this way, where their rows take 65,536 clauses.
 
 use rustc_hash::FxHashMap;
-use terpd_bridge::Halt;
+use terpd_bridge::{Halt, Logic};
 use terpd_plugin_api::Table;
 
+use super::forms::width;
 use super::formula::{FALSE, Formula, Literal, TRUE};
-use super::one_hot::OneHot;
 
 /// Choices are numbered from here; 0 and 1 are the constants.
 const FIRST_CHOICE: usize = 2;
@@ -23,8 +23,8 @@ pub(super) struct Diagram {
 }
 
 impl Diagram {
-    /// The diagram of `table`, unless it would take more clauses than the rows do.
-    pub(super) fn of(table: &Table, formula: &Formula) -> Result<Option<Self>, Halt> {
+    /// The diagram of `table`, unless it would take more than `most` clauses.
+    pub(super) fn of(table: &Table, most: usize, formula: &Formula) -> Result<Option<Self>, Halt> {
         let mut levels = Vec::new();
         for bit in (0..u32::BITS).rev() {
             let sizes = table.shape.iter().enumerate();
@@ -42,7 +42,7 @@ impl Diagram {
             formula.checkpoint()?;
             let root = diagram.build(table, bit, 0, &mut vec![0; table.shape.len()]);
             diagram.roots.push(root);
-            if diagram.clauses() > table.values.len() {
+            if diagram.clauses() > most {
                 return Ok(None);
             }
         }
@@ -65,29 +65,10 @@ impl Diagram {
         for &(level, set, clear) in &self.choices {
             let (argument, bit) = self.levels[level];
             let test = arguments[argument].get(bit as usize).unwrap_or(&FALSE);
-            literals.push(formula.choose(*test, literals[set], literals[clear])?);
+            literals.push(formula.choose(*test, literals[set], literals[clear]));
+            formula.check()?;
         }
         Ok(self.roots.iter().map(|&root| literals[root]).collect())
-    }
-
-    /// The one-hot form of a result with these bits.
-    pub(super) fn spell_out(
-        &self,
-        formula: &mut Formula,
-        bits: &[Literal],
-    ) -> Result<OneHot, Halt> {
-        let mut prefixes = vec![(0, TRUE)];
-        for (bit, &is_set) in bits.iter().enumerate().rev() {
-            let mut longer = Vec::new();
-            for (value, literal) in prefixes {
-                longer.push((value, formula.and([literal, -is_set])?));
-                if value | 1 << bit <= self.largest {
-                    longer.push((value | 1 << bit, formula.and([literal, is_set])?));
-                }
-            }
-            prefixes = longer;
-        }
-        Ok(OneHot::of(prefixes))
     }
 
     fn build(&mut self, table: &Table, result_bit: u32, level: usize, row: &mut [u32]) -> usize {
@@ -109,22 +90,4 @@ impl Diagram {
             FIRST_CHOICE + self.choices.len() - 1
         })
     }
-}
-
-/// The bits of `number`, the lowest first.
-pub(super) fn bits(formula: &mut Formula, number: &OneHot) -> Result<Vec<Literal>, Halt> {
-    let bit = |bit| {
-        let with_bit = number.iter().filter(|(value, _)| value >> bit & 1 == 1);
-        let is_set = formula.or(with_bit.map(|(_, literal)| literal))?;
-        for (_, literal) in number.iter().filter(|(value, _)| value >> bit & 1 == 0) {
-            formula.clause([-literal, -is_set])?;
-        }
-        Ok(is_set)
-    };
-    let largest = number.values().last().unwrap_or(0);
-    (0..width(largest)).map(bit).collect()
-}
-
-fn width(largest: u32) -> u32 {
-    u32::BITS - largest.leading_zeros()
 }

@@ -1,4 +1,4 @@
-//! Clauses, and Boolean gates that fold constants and are built only once.
+//! Clauses, and Boolean gates that are built only once.
 
 use rustc_hash::FxHashMap;
 use terpd_bridge::{Halt, Monitor};
@@ -9,12 +9,22 @@ pub(crate) type Literal = i32;
 pub(super) const TRUE: Literal = 1;
 pub(super) const FALSE: Literal = -1;
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Gate {
+    Xor,
+    Majority,
+    Choose,
+}
+
 pub(crate) struct Formula<'a> {
     /// Every clause, each ended by 0.
     literals: Vec<Literal>,
     count: usize,
+    /// The count at the last checkpoint.
+    checked: usize,
     variables: i32,
     conjunctions: FxHashMap<Vec<Literal>, Literal>,
+    gates: FxHashMap<(Gate, [Literal; 3]), Literal>,
     max_clauses: usize,
     monitor: &'a Monitor<'a>,
 }
@@ -24,8 +34,10 @@ impl<'a> Formula<'a> {
         Self {
             literals: vec![TRUE, 0],
             count: 1,
+            checked: 0,
             variables: 1,
             conjunctions: FxHashMap::default(),
+            gates: FxHashMap::default(),
             max_clauses,
             monitor,
         }
@@ -71,11 +83,27 @@ impl<'a> Formula<'a> {
     }
 
     pub(super) fn clause(&mut self, clause: impl IntoIterator<Item = Literal>) -> Result<(), Halt> {
+        self.push(clause);
+        self.check()
+    }
+
+    /// Gives up if the formula has grown too large, and now and then asks whether to stop.
+    pub(super) fn check(&mut self) -> Result<(), Halt> {
+        self.make_room(0)?;
+        if self.count >= self.checked + 4096 {
+            self.checked = self.count;
+            self.checkpoint()?;
+        }
+        Ok(())
+    }
+
+    /// Adds a clause, and leaves it to the caller to [`check`](Self::check).
+    pub(super) fn push(&mut self, clause: impl IntoIterator<Item = Literal>) {
         let start = self.literals.len();
         for literal in clause.into_iter().filter(|&literal| literal != FALSE) {
             if literal == TRUE {
                 self.literals.truncate(start);
-                return Ok(());
+                return;
             }
             self.literals.push(literal);
         }
@@ -83,39 +111,57 @@ impl<'a> Formula<'a> {
             self.literals.push(FALSE);
         }
         self.literals.push(0);
-        self.make_room(1)?;
         self.count += 1;
-        if self.count.is_multiple_of(4096) {
-            self.checkpoint()?;
-        }
-        Ok(())
     }
 
     pub(super) fn and(
         &mut self,
         inputs: impl IntoIterator<Item = Literal>,
     ) -> Result<Literal, Halt> {
+        let output = self.conjoin(inputs);
+        self.check().map(|()| output)
+    }
+
+    /// [`and`](Self::and), leaving it to the caller to [`check`](Self::check).
+    pub(super) fn conjoin(&mut self, inputs: impl IntoIterator<Item = Literal>) -> Literal {
         let mut inputs: Vec<Literal> = inputs.into_iter().filter(|&l| l != TRUE).collect();
         inputs.sort_unstable_by_key(|&literal| (literal.abs(), literal));
         inputs.dedup();
         if inputs.contains(&FALSE) || inputs.windows(2).any(|pair| pair[0] == -pair[1]) {
-            return Ok(FALSE);
+            return FALSE;
         }
         match inputs[..] {
-            [] => return Ok(TRUE),
-            [only] => return Ok(only),
+            [] => return TRUE,
+            [only] => return only,
             _ => {}
         }
         if let Some(&known) = self.conjunctions.get(&inputs) {
-            return Ok(known);
+            return known;
         }
         let output = self.variable();
         for &input in &inputs {
-            self.clause([-output, input])?;
+            self.push([-output, input]);
         }
-        self.clause(inputs.iter().map(|input| -input).chain([output]))?;
+        self.push(inputs.iter().map(|input| -input).chain([output]));
         self.conjunctions.insert(inputs, output);
-        Ok(output)
+        output
+    }
+
+    /// The output of a gate on three inputs. Only the first time, it gets the `clauses` for that.
+    pub(super) fn gate<const N: usize>(
+        &mut self,
+        gate: (Gate, [Literal; 3]),
+        clauses: impl FnOnce(Literal) -> [[Literal; 3]; N],
+    ) -> Literal {
+        if let Some(&known) = self.gates.get(&gate) {
+            return known;
+        }
+        let output = self.variable();
+        for clause in clauses(output) {
+            self.push(clause);
+        }
+        self.gates.insert(gate, output);
+        output
     }
 
     pub(super) fn or(
@@ -123,31 +169,5 @@ impl<'a> Formula<'a> {
         inputs: impl IntoIterator<Item = Literal>,
     ) -> Result<Literal, Halt> {
         Ok(-self.and(inputs.into_iter().map(|input| -input))?)
-    }
-
-    /// `if test { then } else { otherwise }`.
-    pub(super) fn choose(
-        &mut self,
-        test: Literal,
-        then: Literal,
-        otherwise: Literal,
-    ) -> Result<Literal, Halt> {
-        match (test, then, otherwise) {
-            (TRUE, ..) => Ok(then),
-            (FALSE, ..) => Ok(otherwise),
-            _ if then == otherwise => Ok(then),
-            (_, TRUE, _) => self.or([test, otherwise]),
-            (_, FALSE, _) => self.and([-test, otherwise]),
-            (_, _, TRUE) => self.or([-test, then]),
-            (_, _, FALSE) => self.and([test, then]),
-            _ => {
-                let output = self.variable();
-                self.clause([-test, -then, output])?;
-                self.clause([-test, then, -output])?;
-                self.clause([test, -otherwise, output])?;
-                self.clause([test, otherwise, -output])?;
-                Ok(output)
-            }
-        }
     }
 }

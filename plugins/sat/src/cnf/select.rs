@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-use terpd_bridge::Halt;
-use terpd_plugin_api::{Graph, NodeId, Op};
+use terpd_bridge::{Halt, Logic};
+use terpd_plugin_api::{NodeId, WordOp, Words};
 
-use super::formula::{Formula, Literal};
+use super::forms::{Form, Forms};
+use super::formula::{Formula, Literal, TRUE};
 use super::one_hot::OneHot;
 
 /// Tests of one node with at most this many values are intersected, rather than conjoined.
@@ -16,51 +16,69 @@ const SMALL_SUBJECT: usize = 64;
 /// The values that each node is known to be among, on the way to a leaf.
 type Path = BTreeMap<NodeId, Vec<u32>>;
 
-/// Encodes the select `root`. The cases that `encoded` lacks are selects, and become part of it.
+/// Encodes the select `root`. The cases that `forms` lacks are selects, and become part of it.
 pub(super) fn encode(
     formula: &mut Formula,
-    graph: &Graph,
-    encoded: &FxHashMap<NodeId, OneHot>,
+    words: &Words,
+    forms: &mut Forms,
     root: NodeId,
-) -> Result<OneHot, Halt> {
+) -> Result<Form, Halt> {
     let mut tree = Tree {
-        graph,
-        encoded,
+        words,
+        forms,
         leaves: BTreeMap::new(),
     };
-    tree.descend(root, &Path::new());
+    tree.descend(formula, root, &Path::new())?;
     let mut leaves: Vec<(NodeId, Vec<Path>)> = tree.leaves.into_iter().collect();
     leaves.sort_by_key(|(_, paths)| paths.len());
-    let cases: Vec<&OneHot> = leaves.iter().map(|(leaf, _)| &encoded[leaf]).collect();
+    let mut guard = |paths| guard(formula, words, forms, paths);
     let guards = match &leaves[..] {
-        [_] => return Ok(cases[0].clone()),
+        [(only, _)] => return Ok(forms.first(*only).clone()),
         [(_, paths), _] => {
-            let first = guard(formula, encoded, paths)?;
+            let first = guard(paths)?;
             vec![first, -first]
         }
         _ => {
-            let guards = leaves.iter().map(|(_, p)| guard(formula, encoded, p));
+            let guards = leaves.iter().map(|(_, paths)| guard(paths));
             guards.collect::<Result<_, _>>()?
         }
     };
-    choose(formula, &guards, &cases)
+    let cases = leaves.iter().map(|(leaf, _)| forms.first(*leaf).one_hot());
+    if let Some(cases) = cases.collect::<Option<Vec<_>>>() {
+        return choose(formula, &guards, &cases).map(Form::OneHot);
+    }
+    let width = words.node(root).width();
+    let cases = leaves
+        .iter()
+        .map(|&(leaf, _)| forms.bits(formula, leaf, width));
+    let cases: Vec<Vec<Literal>> = cases.collect::<Result<_, _>>()?;
+    let bit = |at| {
+        choose_bit(
+            formula,
+            &guards,
+            cases.iter().map(|case| case[at]).collect(),
+        )
+    };
+    let bits = (0..usize::from(width)).map(bit);
+    bits.collect::<Result<_, _>>().map(Form::Bits)
 }
 
 struct Tree<'a> {
-    graph: &'a Graph,
-    encoded: &'a FxHashMap<NodeId, OneHot>,
+    words: &'a Words,
+    forms: &'a mut Forms,
     leaves: BTreeMap<NodeId, Vec<Path>>,
 }
 
 impl<'a> Tree<'a> {
-    fn descend(&mut self, node: NodeId, path: &Path) {
-        let (None, Op::Select(key, cases)) = (self.encoded.get(&node), &self.graph.node(node).op)
-        else {
+    fn descend(&mut self, formula: &mut Formula, node: NodeId, path: &Path) -> Result<(), Halt> {
+        let op = &self.words.node(node).op;
+        let (false, WordOp::Select(key, cases)) = (self.forms.has(node), op) else {
             self.leaves.entry(node).or_default().push(path.clone());
-            return;
+            return Ok(());
         };
         let (subject, map) = self.subject(*key);
-        let all = || self.encoded[&subject].values().collect();
+        let all = self.forms.one_hot(formula, self.words, subject)?;
+        let all = || all.values().collect();
         let possible: Vec<u32> = path.get(&subject).cloned().unwrap_or_else(all);
         let mut groups: BTreeMap<NodeId, Vec<u32>> = BTreeMap::new();
         for value in possible {
@@ -70,17 +88,19 @@ impl<'a> Tree<'a> {
         let mut path = path.clone();
         for (case, values) in groups {
             path.insert(subject, values);
-            self.descend(case, &path);
+            self.descend(formula, case, &path)?;
         }
+        Ok(())
     }
 
     /// The node that `key` tests, with the key's value for each of its values if it is another.
     fn subject(&self, key: NodeId) -> (NodeId, Option<&'a [u32]>) {
-        if let Op::Table(table, arguments) = &self.graph.node(key).op
+        if let WordOp::Table(table, arguments) = &self.words.node(key).op
             && let [subject] = arguments[..]
-            && self.encoded[&subject].len() <= SMALL_SUBJECT
+            && let Some(values) = self.forms.first(subject).one_hot()
+            && values.len() <= SMALL_SUBJECT
         {
-            return (subject, Some(&self.graph.tables[table.index()].values));
+            return (subject, Some(&self.words.tables[table.index()].values));
         }
         (key, None)
     }
@@ -89,16 +109,48 @@ impl<'a> Tree<'a> {
 /// The literal that says that one of `paths` is taken.
 fn guard(
     formula: &mut Formula,
-    encoded: &FxHashMap<NodeId, OneHot>,
+    words: &Words,
+    forms: &mut Forms,
     paths: &[Path],
 ) -> Result<Literal, Halt> {
     let mut taken = Vec::new();
     for path in paths {
-        let tests = path.iter().map(|(n, v)| encoded[n].is_among(formula, v));
-        let tests: Vec<Literal> = tests.collect::<Result<_, _>>()?;
+        let mut tests = Vec::new();
+        for (&node, values) in path {
+            let subject = forms.one_hot(formula, words, node)?;
+            tests.push(subject.is_among(formula, values)?);
+        }
         taken.push(formula.and(tests)?);
     }
     formula.or(taken)
+}
+
+/// The bit whose guard is true. Exactly one is.
+fn choose_bit(
+    formula: &mut Formula,
+    guards: &[Literal],
+    cases: Vec<Literal>,
+) -> Result<Literal, Halt> {
+    if let [then, otherwise] = cases[..] {
+        return Ok(formula.choose(guards[0], then, otherwise));
+    }
+    if cases.iter().all(|&case| case == cases[0]) {
+        return Ok(cases[0]);
+    }
+    let result = formula.variable();
+    for sign in [1, -1] {
+        let guarded = guards.iter().zip(&cases);
+        for (&guard, &case) in guarded.clone() {
+            formula.clause([-guard, -sign * case, sign * result])?;
+        }
+        // Implied, but it decides the bit before it is known which case is taken.
+        let reason = |(&guard, &case)| match sign * case {
+            TRUE => guard,
+            case => case,
+        };
+        formula.clause(guarded.map(reason).chain([-sign * result]))?;
+    }
+    Ok(result)
 }
 
 /// The case whose guard is true. Exactly one is.
