@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let problem = task.problem();
+        let problem = task.words();
         let answered = || problem.examples.iter().filter(|one| has_outputs(one));
         let given = |column: usize| answered().map(move |one| one.outputs[column].is_some());
         let columns = 0..problem.outputs.len();
@@ -140,13 +140,13 @@ impl<'a> Search<'a> {
 
     /// What "no other program answers differently" leaves out for this task, if anything.
     fn caveat(&self, patience: Duration) -> Option<Diagnostic> {
-        let problem = self.task.problem();
+        let problem = self.task.words();
         if problem.outputs.is_empty() {
             let warning =
                 Diagnostic::warning("the model has no output in which programs can differ");
             return Some(warning.with_help("--solutions 2 looks for any other program that fits"));
         }
-        if problem.graph().ok()?.conditions.is_empty() {
+        if problem.words().ok()?.conditions.is_empty() {
             return None;
         }
         self.context
@@ -213,7 +213,7 @@ impl<'a> Search<'a> {
 
     /// `None` if it is proved that there is no witness.
     fn ask(&self, inputs: Inputs, goal: &Goal) -> Result<Option<Witness>, Stopped> {
-        let problem = self.task.problem();
+        let problem = self.task.words();
         let contrast = Contrast {
             first: self.first.clone(),
             inputs,
@@ -256,7 +256,7 @@ impl<'a> Search<'a> {
         let answer = |params| {
             let cells = self.context.run_on(self.task, params, &example)?;
             let value = |cell: &Cell| cells.get(&cell.name)?.get(&cell.index);
-            Ok::<Vec<_>, String>(self.task.problem().outputs.iter().map(value).collect())
+            Ok::<Vec<_>, String>(self.task.words().outputs.iter().map(value).collect())
         };
         let second = answer(second)?;
         let first = match goal {
@@ -275,7 +275,7 @@ impl<'a> Search<'a> {
 
     /// An example with those of these outputs that the task's examples give.
     fn example(&self, inputs: &[u32], answer: &[Option<u32>]) -> Example {
-        let mut outputs = vec![None; self.task.problem().outputs.len()];
+        let mut outputs = vec![None; self.task.words().outputs.len()];
         for &at in &self.ever_given {
             outputs[at] = answer.get(at).copied().flatten();
         }
@@ -291,7 +291,7 @@ impl<'a> Search<'a> {
             inputs: first.0,
             dead: dead_cells(
                 self.context,
-                self.task.problem(),
+                self.task.words(),
                 &examples[1..],
                 &witness.second,
             ),

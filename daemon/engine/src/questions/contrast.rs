@@ -3,7 +3,7 @@
 //! It has the task's examples, and two more copies of the template as conditions: the known
 //! program and the unknown one, on an input that is made of further unknowns.
 
-use terpd_plugin_api::{Cell, Error, GraphBuilder, NodeId, Op, ParamId, Problem, Program};
+use terpd_plugin_api::{Cell, Error, NodeId, ParamId, Problem, Program, WordOp, WordsBuilder};
 
 use super::logic;
 
@@ -37,9 +37,9 @@ pub(super) enum Goal {
 
 impl Contrast {
     pub fn problem(&self, task: &Problem) -> Result<Problem, Error> {
-        let graph = task.graph()?;
-        let mut problem = task.clone();
-        let mut builder = GraphBuilder::new();
+        let words = task.words()?;
+        let mut problem = task.without_views();
+        let mut builder = WordsBuilder::new();
         let mut unknowns = Vec::new();
         for (at, size) in (0..).zip(self.sizes(task)) {
             unknowns.push(builder.param(ParamId(problem.params.len() as u32), size));
@@ -49,12 +49,14 @@ impl Contrast {
         }
         let inputs = self.input_nodes(task, &mut builder, unknowns);
 
-        let (roots, width) = (logic::roots(graph), graph.outputs.len());
-        let mut own = builder.import(graph, &roots, |_, _| None);
+        let (roots, width) = (logic::roots(words), words.outputs.len());
+        let mut own = builder.import(words, &roots, |_, _| None);
         let [first, second] = [Some(&self.first), None].map(|known| {
-            builder.import(graph, &roots, |builder, node| match node.op {
-                Op::Input(input) => Some(inputs[input.index()]),
-                Op::Param(param) => known.map(|known| builder.constant(known.0[param.index()])),
+            builder.import(words, &roots, |builder, node| match node.op {
+                WordOp::Input(input) => Some(inputs[input.index()]),
+                WordOp::Param(param) => {
+                    known.map(|known| builder.constant(known.0[param.index()].into()))
+                }
                 _ => None,
             })
         });
@@ -77,7 +79,8 @@ impl Contrast {
             }
         }
         own.push(logic::any(&mut builder, &signs));
-        problem.graph = Some(builder.finish(&own[..width], &own[width..]));
+        let (bounds, conditions) = own[width..].split_at(words.bounds as usize);
+        problem.words = Some(builder.finish(&own[..width], bounds, conditions));
         Ok(problem)
     }
 
@@ -97,15 +100,18 @@ impl Contrast {
     pub fn split(&self, task: &Problem, candidate: &Program) -> (Program, Vec<u32>) {
         let (second, rest) = candidate.0.split_at(task.params.len());
         let mut rest = rest.iter().copied();
-        let mut builder = GraphBuilder::new();
+        let mut builder = WordsBuilder::new();
         let constant = |size| {
             let value = if size > 1 { rest.next() } else { None };
-            builder.constant(value.unwrap_or(0))
+            builder.constant(value.unwrap_or(0).into())
         };
         let unknowns = self.sizes(task).into_iter().map(constant).collect();
         let nodes = self.input_nodes(task, &mut builder, unknowns);
         let inputs = nodes.into_iter().filter_map(|node| builder.value(node));
-        (Program(second.to_vec()), inputs.collect())
+        (
+            Program(second.to_vec()),
+            inputs.map(|value| value as u32).collect(),
+        )
     }
 
     /// The domains of the unknowns that make up the input.
@@ -123,7 +129,7 @@ impl Contrast {
     fn input_nodes(
         &self,
         task: &Problem,
-        builder: &mut GraphBuilder,
+        builder: &mut WordsBuilder,
         unknowns: Vec<NodeId>,
     ) -> Vec<NodeId> {
         let Inputs::Edited { bases, .. } = &self.inputs else {

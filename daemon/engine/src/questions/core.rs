@@ -20,7 +20,7 @@ pub(super) fn find(
     patience: Duration,
     warnings: &mut Vec<Diagnostic>,
 ) -> Core {
-    let all = &task.problem().examples;
+    let all = &task.words().examples;
     context.stage("looking for the examples that conflict");
     let grown = context.clock.within(5 * patience, || grow(context, task));
     let mut examples = grown.unwrap_or_else(|| (0..all.len()).collect());
@@ -46,7 +46,7 @@ pub(super) fn find(
 /// Adds an example that the last program fails until there is no program. That is usually far
 /// fewer examples than the task has.
 fn grow(context: &Context, task: &Arc<Task>) -> Option<Vec<usize>> {
-    let all = &task.problem().examples;
+    let all = &task.words().examples;
     let mut chosen = contradiction(all).map_or_else(|| vec![0], Vec::from);
     while chosen.len() < all.len() {
         let params = match fit(context, task, pick(all, &chosen)) {
@@ -78,7 +78,7 @@ fn outputs(
     examples: &[Example],
     patience: Duration,
 ) -> Vec<Vec<Cell>> {
-    let cells = &task.problem().outputs;
+    let cells = &task.words().outputs;
     // Column by column, so that a conflict tends to be shown in one cell across the examples.
     let mut given = Vec::new();
     for column in (0..cells.len()).rev() {
@@ -138,7 +138,7 @@ fn pick(examples: &[Example], chosen: &[usize]) -> Vec<Example> {
 
 /// Asks for a program that fits these examples in place of the task's own.
 fn fit(context: &Context, task: &Arc<Task>, examples: Vec<Example>) -> Verdict {
-    let (original, theirs) = (Arc::clone(task.problem()), examples.clone());
+    let (original, theirs) = (Arc::clone(task.words()), examples.clone());
     let derive = move || {
         let mut problem = Arc::unwrap_or_clone(original);
         problem.examples = theirs;

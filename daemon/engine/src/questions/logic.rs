@@ -1,17 +1,17 @@
-//! The conditions that derived Problems add to a graph.
+//! The conditions that derived Problems add to the words view.
 
-use terpd_plugin_api::{Graph, GraphBuilder, NodeId, Table};
+use terpd_plugin_api::{NodeId, Table, Words, WordsBuilder};
 
 /// Values are compared digit by digit, so that no table grows with the square of a domain.
 const DIGIT_BITS: u32 = 4;
 
-/// The outputs of a graph, and then its conditions.
-pub(super) fn roots(graph: &Graph) -> Vec<NodeId> {
-    [&graph.outputs[..], &graph.conditions].concat()
+/// The outputs of a template, and then its conditions.
+pub(super) fn roots(words: &Words) -> Vec<NodeId> {
+    [&words.outputs[..], &words.conditions].concat()
 }
 
 /// Whether any of these conditions holds.
-pub(super) fn any(builder: &mut GraphBuilder, conditions: &[NodeId]) -> NodeId {
+pub(super) fn any(builder: &mut WordsBuilder, conditions: &[NodeId]) -> NodeId {
     match conditions {
         [] => builder.constant(0),
         [only] => *only,
@@ -25,17 +25,17 @@ pub(super) fn any(builder: &mut GraphBuilder, conditions: &[NodeId]) -> NodeId {
 }
 
 /// Whether `node` is anything but `value`.
-pub(super) fn is_not(builder: &mut GraphBuilder, node: NodeId, value: u32) -> NodeId {
+pub(super) fn is_not(builder: &mut WordsBuilder, node: NodeId, value: u32) -> NodeId {
     builder.map(node, |found| u32::from(found != value))
 }
 
 /// Whether two nodes have different values.
-pub(super) fn differ(builder: &mut GraphBuilder, nodes: [NodeId; 2]) -> NodeId {
+pub(super) fn differ(builder: &mut WordsBuilder, nodes: [NodeId; 2]) -> NodeId {
     let base = 1 << DIGIT_BITS;
     let unequal = (0..base * base).map(|at| u32::from(at / base != at % base));
     let unequal = builder.table(Table::new(vec![base; 2], Vec::from_iter(unequal)));
-    let [left, right] = nodes.map(|node| builder.graph().node(node).size);
-    let bits = u32::BITS - (left.max(right) - 1).leading_zeros();
+    let [left, right] = nodes.map(|node| builder.words().node(node).largest as u32);
+    let bits = u32::BITS - left.max(right).leading_zeros();
     let digit_differs = |shift| {
         let digits = nodes.map(|node| builder.map(node, |value| (value >> shift) % base));
         builder.look_up(unequal, &digits)

@@ -2,6 +2,7 @@
 //! portfolio as a derived Problem, and whatever comes back goes through the verifier.
 
 mod ambiguity;
+pub mod cells;
 mod contrast;
 mod core;
 pub mod dead;
@@ -9,4 +10,5 @@ pub mod derived;
 pub mod follow_up;
 mod logic;
 pub mod nearest;
+mod partial;
 mod programs;

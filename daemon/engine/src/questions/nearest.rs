@@ -35,12 +35,12 @@ pub(crate) fn nearest_miss(
 
 /// The candidate that fails the fewest examples, and then misses the fewest outputs.
 fn best(task: &Task, mut candidates: Vec<(String, Program)>, end: Instant) -> (String, Program) {
-    let problem = task.problem();
+    let problem = task.words();
     let mut scores = vec![(0, 0); candidates.len()];
-    if let (Ok(graph), 2..) = (problem.graph(), candidates.len()) {
+    if let (Ok(words), 2..) = (problem.words(), candidates.len()) {
         for example in problem.examples.iter().take_while(|_| Instant::now() < end) {
             for (score, (_, program)) in scores.iter_mut().zip(&candidates) {
-                let misses = graph.misses(program, example);
+                let misses = words.misses(program, example);
                 *score = (score.0 + misses.min(1), score.1 + misses);
             }
         }
@@ -54,7 +54,7 @@ fn verify(task: &Task, backend: String, program: &Program, end: Instant) -> Opti
         backend,
         params: task.params(program)?,
         passed: 0,
-        total: task.problem().examples.len(),
+        total: task.words().examples.len(),
         failures: Vec::new(),
     };
     for example in 0..miss.total {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use terpd_lang::{Diagnostic, Task};
-use terpd_plugin_api::{Error, GraphBuilder, ParamId, Problem, Program};
+use terpd_plugin_api::{Error, ParamId, Problem, Program, WordsBuilder};
 
 use super::dead::live_params;
 use super::derived::{ask, left_open};
@@ -22,7 +22,7 @@ pub(super) fn find(
     count: usize,
     warnings: &mut Vec<Diagnostic>,
 ) -> Programs {
-    let problem = task.problem();
+    let problem = task.words();
     let mut programs = Programs::default();
     let mut essences: Vec<Essence> = Vec::new();
     let mut latest = first.clone();
@@ -64,7 +64,7 @@ pub(super) fn find(
 }
 
 fn another(context: &Context, task: &Arc<Task>, known: &[Essence], start: Program) -> Verdict {
-    let (problem, excluded) = (Arc::clone(task.problem()), known.to_vec());
+    let (problem, excluded) = (Arc::clone(task.words()), known.to_vec());
     let mut check = |program: &Program| {
         let agrees = |&(param, value): &(ParamId, u32)| program.0[param.index()] == value;
         if known.iter().any(|essence| essence.iter().all(agrees)) {
@@ -77,9 +77,9 @@ fn another(context: &Context, task: &Arc<Task>, known: &[Essence], start: Progra
 }
 
 fn excluding(problem: &Problem, excluded: &[Essence]) -> Result<Problem, Error> {
-    let graph = problem.graph()?;
-    let mut builder = GraphBuilder::new();
-    let mut roots = builder.import(graph, &logic::roots(graph), |_, _| None);
+    let words = problem.words()?;
+    let mut builder = WordsBuilder::new();
+    let mut roots = builder.import(words, &logic::roots(words), |_, _| None);
     for essence in excluded {
         let departs = |&(param, value): &(ParamId, u32)| {
             let node = builder.param(param, problem.params[param.index()].size);
@@ -88,8 +88,9 @@ fn excluding(problem: &Problem, excluded: &[Essence]) -> Result<Problem, Error> 
         let departures: Vec<_> = essence.iter().map(departs).collect();
         roots.push(logic::any(&mut builder, &departures));
     }
-    let (outputs, conditions) = roots.split_at(graph.outputs.len());
-    let mut derived = problem.clone();
-    derived.graph = Some(builder.finish(outputs, conditions));
+    let (outputs, conditions) = roots.split_at(words.outputs.len());
+    let (bounds, conditions) = conditions.split_at(words.bounds as usize);
+    let mut derived = problem.without_views();
+    derived.words = Some(builder.finish(outputs, bounds, conditions));
     Ok(derived)
 }

@@ -100,7 +100,7 @@ impl Draft {
         {
             let began = Instant::now();
             score(context, &task, &params, &mut report);
-            report.dead = dead_cells(context, task.problem(), &[], program);
+            report.dead = dead_cells(context, task.words(), &[], program);
             if let Some(old) = previous.and_then(|one| one.params.as_ref()) {
                 report.changed = changed(&task, program, old, &report.dead);
             }
@@ -117,7 +117,7 @@ impl Draft {
 fn changed(task: &Task, program: &Program, old: &Cells, dead: &[Cell]) -> Vec<Cell> {
     let mut dead = dead.iter().peekable();
     let was = |cell: &Cell| old.get(&cell.name)?.get(&cell.index);
-    let cells = task.problem().params.iter().zip(&program.0);
+    let cells = task.words().params.iter().zip(&program.0);
     let live = cells.filter(|(cell, _)| dead.next_if_eq(cell).is_none());
     let changed = live.filter(|&(cell, &value)| was(cell) != Some(value));
     changed.map(|(cell, _)| cell.clone()).collect()
