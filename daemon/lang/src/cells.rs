@@ -51,6 +51,30 @@ impl Array {
             each => each.get(offset)?.as_ref(),
         }
     }
+
+    /// Whether the rows of any dimension may be shorter than `shape` says.
+    pub fn is_ragged(&self) -> bool {
+        self.ragged.contains(&true)
+    }
+
+    /// The digits of its largest value, if it holds integers in hex.
+    #[doc(hidden)]
+    pub fn hex_digits(&self) -> Option<usize> {
+        let domains = self.is_hex.then_some(&self.domains)?.iter().flatten();
+        let sizes = domains
+            .filter_map(Domain::bounds)
+            .map(|(low, high)| high.max(-low));
+        Some(format!("{:x}", sizes.max()?).len())
+    }
+
+    /// One of its values as Python would write it, in hex if the model asks for that.
+    #[doc(hidden)]
+    pub fn show(&self, value: &Value) -> String {
+        match self.hex_digits() {
+            Some(digits) => format!("{value:digits$x}"),
+            None => value.to_string(),
+        }
+    }
 }
 
 /// Values for the cells of one array.

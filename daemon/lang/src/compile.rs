@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use crate::data::{HyperSets, Hypers, RawBatch, is_data, read_batches};
-use crate::examples::{check_examples, check_outputs};
+use crate::examples::{check_examples, check_header, check_outputs};
 use crate::syntax::{self, Model};
 use crate::template::{Template, instantiate};
 use crate::{Batch, Diagnostic, Severity, Source, Task, limits};
@@ -24,17 +24,18 @@ pub struct Sources {
     pub model: Source,
     /// Its hyperparameters, in JSON or YAML.
     pub hypers: Option<Source>,
-    /// The examples, in JSON or YAML, or a snippet if its name ends in `.py`.
+    /// The examples, in JSON, JSON lines, YAML, CSV or TSV, or a snippet if its name ends in `.py`.
     pub data: Option<Source>,
 }
 
 impl Sources {
     /// A model with its hypers and its data, which are told apart by their content.
     pub fn new(model: Source, first: Option<Source>, second: Option<Source>) -> Self {
+        let is_data = |source| is_data(source, &model);
         let swapped = match (&first, &second) {
             (Some(first), None) => is_data(first),
             (None, Some(second)) => !is_data(second),
-            (Some(first), Some(second)) => is_data(first) && !is_data(second),
+            (Some(first), Some(second)) => !is_data(second) && is_data(first),
             (None, None) => false,
         };
         let (hypers, data) = if swapped {
@@ -191,7 +192,12 @@ fn assemble(
     let data = sources.data.as_ref().filter(|_| snippet.is_none());
     let model = syntax::parse(&sources.model, snippet, diagnostics);
     let sets = HyperSets::read(sources.hypers.as_ref());
-    let raw = read_batches(data, settings.train_batch.as_deref(), diagnostics);
+    let raw = read_batches(
+        data,
+        model.as_ref().ok(),
+        settings.train_batch.as_deref(),
+        diagnostics,
+    );
     let (model, sets, raw) = match (model, sets, raw) {
         (Ok(model), Ok(sets), Ok(raw)) => (model, sets, raw),
         (model, sets, raw) => {
@@ -262,6 +268,7 @@ fn assemble(
             sources,
             settings,
         ));
+        batches[0].lacks_outputs = check_header(&templates[0], &raw[0]);
         diagnostics.extend(check_outputs(&model, &templates[0], &batches[0]));
     }
     Ok((model, templates, batches))

@@ -82,6 +82,18 @@ impl Domain {
         }
     }
 
+    /// Its least and its greatest value, if it has integers.
+    pub(crate) fn bounds(&self) -> Option<(i128, i128)> {
+        let ends = [0, self.size().checked_sub(1)? as u64].map(|at| self.value(at));
+        let ends = ends.map(Option::unwrap_or_default);
+        let values = match &*self.0 {
+            Members::Range { .. } => &ends[..],
+            Members::Listed(values, _) => values,
+        };
+        let integers = values.iter().filter_map(Value::to_int::<i128>);
+        Some((integers.clone().min()?, integers.max()?))
+    }
+
     /// Whether its values are strings.
     pub fn is_text(&self) -> bool {
         matches!(self.value(0), Some(Value::Text(_)))

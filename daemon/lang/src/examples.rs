@@ -2,6 +2,7 @@
 
 use terpd_plugin_api::Example;
 
+use crate::data::RawBatch;
 use crate::syntax::Model;
 use crate::template::Template;
 use crate::{Batch, Diagnostic, Settings, Sources};
@@ -42,6 +43,17 @@ pub fn check_examples(
             .with_help("any program that does not fault will pass")
             .in_file(file)
     })
+}
+
+/// A table without any Output's column may be for applying a program, but not for finding one.
+pub fn check_header(template: &Template, train: &RawBatch) -> Option<Diagnostic> {
+    let lowered = &template.lowered;
+    let table = train.table().filter(|_| !lowered.observes)?;
+    let keys = train.keys();
+    let mut outputs = Vec::from_iter(lowered.outputs.iter().map(|cell| &*cell.name));
+    outputs.dedup();
+    let is_lacking = !outputs.is_empty() && !outputs.iter().any(|name| keys.contains(name));
+    is_lacking.then(|| table.lacks("any Output, so nothing constrains the program", &outputs))
 }
 
 /// An output that is expected and never set makes a task unsatisfiable, most likely by mistake.

@@ -1,10 +1,10 @@
 //! A model at one set of hyperparameters, and the examples of the batches that use that set.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use terpd_plugin_api::Example;
 
 use crate::cells::index_at;
-use crate::data::{Binder, Given, Hypers, RawBatch, names_array};
+use crate::data::{Given, Hypers, RawBatch, bind_examples, names_array};
 use crate::layout::{Entry, Layout, split};
 use crate::lower::{self, GivenVars, Lowered, Request, Role, Roles};
 use crate::syntax::Model;
@@ -110,13 +110,9 @@ pub fn instantiate(
     held_out: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(Template, Vec<Vec<Example>>), CompileError> {
-    let instances = || batches.iter().flat_map(|batch| &batch.instances);
-    let keys = instances().flat_map(|node| node.entries());
-    let mut keys = Vec::from_iter(keys.fold(FxHashSet::default(), |mut keys, (key, _)| {
-        keys.insert(key.as_str());
-        keys
-    }));
+    let mut keys = Vec::from_iter(batches.iter().flat_map(|batch| batch.keys()));
     keys.sort_unstable();
+    keys.dedup();
     let unspecified =
         settings.check_only && model.imports_inputs && keys.is_empty() && !has_snippet;
     let is_given = |name: &str| {
@@ -147,28 +143,8 @@ pub fn instantiate(
         _ => lower::graph(request)?,
     };
 
-    let mut binder = Binder::for_examples(&lowered.arrays, diagnostics);
-    let mut given: Vec<Vec<Vec<Given>>> = Vec::new();
-    for batch in batches {
-        let places = batch.instances_place.iter().cycle();
-        let bind = |((at, node), place): ((usize, _), &crate::data::Place)| {
-            binder.bind(node, || {
-                (
-                    place.join(at),
-                    format!("batch `{}`, example {at}", batch.name),
-                )
-            })
-        };
-        given.push(
-            batch
-                .instances
-                .iter()
-                .enumerate()
-                .zip(places)
-                .map(bind)
-                .collect(),
-        );
-    }
+    check_size(&lowered, batches)?;
+    let given = bind_examples(&lowered.arrays, batches, diagnostics);
 
     // Which Vars are inputs is known only now that it is known which of them the model sets.
     let roles = roles(&lowered, given.iter().flatten());
@@ -178,17 +154,21 @@ pub fn instantiate(
             ..request
         })?;
     }
-    if instances().count() * (lowered.inputs.len() + lowered.outputs.len()) > limits::EXAMPLE_CELLS
-    {
-        let message = format!(
-            "the examples have more input and output cells than the limit of {}",
-            limits::EXAMPLE_CELLS
-        );
-        return Err(Diagnostic::error(message).into());
-    }
+    check_size(&lowered, batches)?;
     let template = Template::new(hypers, roles, lowered);
     let examples = template.tabulate(given);
     Ok((template, examples))
+}
+
+fn check_size(lowered: &Lowered, batches: &[&RawBatch]) -> Result<(), Diagnostic> {
+    let examples: usize = batches.iter().map(|batch| batch.examples()).sum();
+    if examples * (lowered.inputs.len() + lowered.outputs.len()) > limits::EXAMPLE_CELLS {
+        return Err(Diagnostic::error(format!(
+            "the examples have more input and output cells than the limit of {}",
+            limits::EXAMPLE_CELLS
+        )));
+    }
+    Ok(())
 }
 
 /// A value for a Var observes it if the model ever sets that cell, and sets it otherwise.

@@ -36,6 +36,14 @@ impl Value {
         })
     }
 
+    /// The string that it is, if it is one.
+    pub fn as_text(&self) -> Option<&str> {
+        match self {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
     /// The integer that it is, if it is one and fits a `T`.
     pub fn to_int<T: TryFrom<i128>>(&self) -> Option<T> {
         match self {
@@ -50,12 +58,30 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Value::Unset => f.write_str("None"),
-            Value::Int(value) => value.fmt(f),
+            Value::Int(value) => write!(f, "{value}"),
             Value::Text(text) => write!(f, "{text:?}"),
             Value::List(items) => {
                 let items = Vec::from_iter(items.iter().map(Value::to_string));
                 write!(f, "[{}]", items.join(", "))
             }
+        }
+    }
+}
+
+/// As [`fmt::Display`], with `0x` before each integer, which gets at least the width in digits.
+impl fmt::LowerHex for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = f.width().unwrap_or(0);
+        match self {
+            Value::Int(value) => {
+                let sign = if *value < 0 { "-" } else { "" };
+                write!(f, "{sign}0x{:0digits$x}", value.unsigned_abs())
+            }
+            Value::List(items) => {
+                let items = Vec::from_iter(items.iter().map(|item| format!("{item:digits$x}")));
+                write!(f, "[{}]", items.join(", "))
+            }
+            _ => write!(f, "{self}"),
         }
     }
 }

@@ -2,8 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{Node, Place, RawBatch};
-use crate::{Diagnostic, Source};
+use super::batches::RawBatch;
+use super::number;
+use super::place::Place;
+use super::text::Node;
+use crate::diagnostic::Diagnostic;
+use crate::source::Source;
 
 /// The value of each hyperparameter.
 pub type Hypers = BTreeMap<String, i64>;
@@ -22,7 +26,7 @@ impl<'a> HyperSets<'a> {
         let Some(source) = source else {
             return Ok(Self::Flat(Vec::new()));
         };
-        let (root, place) = (source.deserialize::<Node>()?, Place::root(source));
+        let ((root, _), place) = (source.tree()?, Place::root(source));
         if !root
             .entries()
             .iter()
@@ -64,7 +68,8 @@ impl<'a> HyperSets<'a> {
                     // With no data there is only a model to check, and any set will do for that.
                     (_, None) => find("default").or(sets.first()),
                     _ if sets.len() == 1 => sets.first(),
-                    _ => find("default"),
+                    _ if inline.is_some() => find("default"),
+                    _ => find("default").or_else(|| find(&batch.name)),
                 };
                 match (chosen, &batch.place) {
                     (Some((_, set)), _) => set.clone(),
@@ -73,9 +78,13 @@ impl<'a> HyperSets<'a> {
                             "batch `{}` does not say which set of hypers it uses",
                             batch.name
                         );
-                        return Err(place
-                            .error(message)
-                            .with_help(format!("add `hypers`: {choices}")));
+                        let Some(table) = batch.table() else {
+                            let help = format!("add `hypers`: {choices}");
+                            return Err(place.error(message).with_help(help));
+                        };
+                        let help = format!("call one `default`, or `{}`: {choices}", batch.name);
+                        let error = Diagnostic::error(message).with_help(help);
+                        return Err(table.point_at_header(None, error));
                     }
                     (None, _) => Vec::new(),
                 }
@@ -93,11 +102,20 @@ fn read_set<'a>(node: &Node, place: &Place<'a>) -> Result<Set<'a>, Diagnostic> {
             error.with_help(r#"hypers are {"name": 5}, or {"set": {"name": 5}} for several sets"#)
         );
     };
-    let hyper = |(name, node): &(String, Node)| match node {
-        Node::Int(value) => Ok((name.clone(), *value, place.join(name))),
-        _ => Err(place.join(name).error(format!(
-            "hyperparameter `{name}` must be an integer, not {node}"
-        ))),
+    let hyper = |(name, node): &(String, Node)| {
+        let value = match node {
+            Node::Int(value) => Some(*value),
+            Node::Literal(it) => it.value.or_else(|| number::decimal(&it.text).ok()),
+            Node::Text(text) => number::decimal(text).ok(),
+            _ => None,
+        };
+        let wanted = match value.map(i64::try_from) {
+            Some(Ok(value)) => return Ok((name.clone(), value, place.join(name))),
+            Some(Err(_)) => "a signed 64-bit integer",
+            None => "an integer",
+        };
+        let message = format!("hyperparameter `{name}` must be {wanted}, not {node}");
+        Err(place.join(name).error(message))
     };
     entries.iter().map(hyper).collect()
 }

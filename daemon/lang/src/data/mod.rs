@@ -1,60 +1,23 @@
 //! Hypers and data files: from text to the values of cells.
+//!
+//! `text` and `table` read the formats, and `batches` and `hypers` find their parts. Once the
+//! model's arrays are known, `bind` matches each example with them: `fill` reads one array's value,
+//! by way of `sequence` and `number`.
 
 mod batches;
 mod bind;
-mod format;
+mod declared;
+mod fill;
 mod hypers;
-mod node;
+mod number;
+mod place;
+mod sequence;
+mod spelling;
+mod table;
+mod text;
 
 pub use batches::{RawBatch, is_data, read_batches};
-pub use bind::{Binder, Given, names_array};
+pub use bind::{bind_examples, read_program};
+pub use declared::names_array;
+pub use fill::Given;
 pub use hypers::{HyperSets, Hypers};
-pub use node::Node;
-
-use crate::{Diagnostic, Severity, Source, limits};
-
-/// A value's place in a file: the keys and list positions that lead to it.
-#[derive(Clone, Debug)]
-pub struct Place<'a> {
-    source: &'a Source,
-    path: Vec<String>,
-}
-
-impl<'a> Place<'a> {
-    pub fn root(source: &'a Source) -> Self {
-        Self {
-            source,
-            path: Vec::new(),
-        }
-    }
-
-    pub fn join(&self, step: impl ToString) -> Self {
-        let mut place = self.clone();
-        place.path.push(step.to_string());
-        place
-    }
-
-    pub fn point(&self, diagnostic: Diagnostic) -> Diagnostic {
-        self.source.point(&self.path, diagnostic)
-    }
-
-    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
-        self.point(Diagnostic::error(message))
-    }
-
-    /// Adds `diagnostic` unless there are plenty like it.
-    pub fn report(&self, diagnostic: Diagnostic, diagnostics: &mut Vec<Diagnostic>) {
-        if self.has_room(diagnostic.severity, diagnostics) {
-            diagnostics.push(self.point(diagnostic));
-        }
-    }
-
-    /// A large file gets fewer diagnostics, as finding the line of each reads it again.
-    pub fn has_room(&self, severity: Severity, diagnostics: &[Diagnostic]) -> bool {
-        let alike = |known: &&Diagnostic| {
-            known.severity == severity && known.file() == Some(self.source.path())
-        };
-        let affordable = (limits::TEXT_BYTES / 2 / self.source.text().len().max(1)).max(1);
-        diagnostics.iter().filter(alike).count() < limits::DIAGNOSTICS.min(affordable)
-    }
-}

@@ -37,6 +37,8 @@ pub struct Batch {
     name: String,
     template: usize,
     examples: Vec<Example>,
+    /// The error for searching on a table that has no column for any Output.
+    pub(crate) lacks_outputs: Option<Diagnostic>,
 }
 
 /// What a program did on one example.
@@ -57,6 +59,7 @@ impl Batch {
             name: name.into(),
             template,
             examples,
+            lacks_outputs: None,
         }
     }
 
@@ -118,6 +121,12 @@ impl Task {
     /// What may be mistakes, though the task can be solved.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Why a search would be a mistake, though a program can be run on the examples.
+    #[doc(hidden)]
+    pub fn unsearchable(&self) -> Option<&Diagnostic> {
+        self.batches[0].lacks_outputs.as_ref()
     }
 
     /// The hyperparameters that the model uses, as the training batch has them.

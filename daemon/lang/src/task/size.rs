@@ -25,7 +25,7 @@ pub struct Size {
 impl Size {
     pub(super) fn of(template: &Template, examples: usize) -> Self {
         let lowered = &template.lowered;
-        let is_ragged = |array: &Array| array.kind == Kind::Param && array.ragged.contains(&true);
+        let is_ragged = |array: &Array| array.kind == Kind::Param && array.is_ragged();
         let arrays = lowered.arrays.iter().enumerate();
         let ragged = arrays.filter(|(_, array)| is_ragged(array));
         let names: FxHashSet<&str> = ragged.clone().map(|(_, array)| &*array.name).collect();

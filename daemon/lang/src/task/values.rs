@@ -1,13 +1,13 @@
 //! Converts between the Problem's flat lists of numbers and the model's named values.
 
-use rustc_hash::FxHashMap;
-use terpd_plugin_api::{Example, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+use terpd_plugin_api::{Cell, Example, Part, Program};
 
 use super::Task;
-use crate::cells::{Array, Cells, Grid, Kind};
-use crate::data::{Binder, Node, Place};
+use crate::cells::{Array, Cells, Grid};
+use crate::data::read_program;
 use crate::diagnostic::Diagnostic;
-use crate::layout::{Entry, assemble};
+use crate::layout::Entry;
 use crate::source::Source;
 use crate::value::{Value, Values};
 
@@ -41,33 +41,7 @@ impl Task {
 
     /// Reads the `params` of a result, or a bare map of them, and checks them against the model.
     pub fn read_values(&self, source: &Source) -> Result<Values, Diagnostic> {
-        let (root, top) = (source.deserialize::<Node>()?, Place::root(source));
-        let is_param = |name| self.arrays().iter().any(|array| array.name == name);
-        let (node, place) = match (root.get("params"), root.get("status")) {
-            (Some(params @ Node::Map(_)), _) => (params, top.join("params")),
-            (_, Some(Node::Text(status))) if !is_param("status") => {
-                return Err(top.join("status").error(format!(
-                    "this result has no program: its status is `{status}`"
-                )));
-            }
-            _ => (&root, top),
-        };
-        let mut diagnostics = Vec::new();
-        let given = Binder::for_params(self.arrays(), &mut diagnostics)
-            .bind(node, || (place.clone(), "the program".into()));
-        if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
-            return Err(error);
-        }
-        let arrays = (0..).zip(self.arrays());
-        let params = arrays.filter(|(_, array)| array.kind == Kind::Param);
-        let values = params.map(|(id, array)| {
-            let position = |slot| {
-                let at = given.binary_search_by_key(&(id, slot as u32), |g| (g.array, g.slot));
-                Some(given[at.ok()?].position)
-            };
-            (&*array.name, assemble(array, &position))
-        });
-        Ok(values.collect())
+        read_program(self.arrays(), source)
     }
 
     /// The inputs and the outputs of an example that fits the Problem, shaped as in a data file.
@@ -78,6 +52,34 @@ impl Task {
     /// The example with these inputs and expected outputs. `None` if they do not fit the Problem.
     pub fn example_of(&self, inputs: &Values, outputs: &Values) -> Option<Example> {
         self.templates[0].example_of(inputs, outputs)
+    }
+
+    /// The unknown cells of `params` that are not `dead` and have another value in `other`, and
+    /// the ragged rows that have another length there.
+    #[doc(hidden)]
+    pub fn differences(&self, params: &Values, other: &Values, dead: &[Cell]) -> Vec<Cell> {
+        let dead: FxHashSet<_> = dead.iter().map(|it| (&it.name, it.whole_index())).collect();
+        let sides: [FxHashMap<_, _>; 2] = [params, other].map(|side| side.iter().collect());
+        let lowered = self.templates[0].lowered.params.iter();
+        let unknowns = lowered.filter_map(|(cell, pinned)| pinned.is_none().then_some(cell));
+        let differs = |cell: &&Cell| {
+            let index = cell.whole_index();
+            let [ours, theirs] = [0, 1].map(|side| sides[side].get(&*cell.name)?.get(index));
+            match (ours, theirs) {
+                (Some(Value::List(ours)), Some(Value::List(theirs))) => ours.len() != theirs.len(),
+                _ => ours.is_some() && ours != theirs && !dead.contains(&(&cell.name, index)),
+            }
+        };
+        let whole = |cell: &Cell| match cell.part {
+            Part::Limb(largest) => {
+                let size = u32::try_from(largest.saturating_add(1)).unwrap_or(u32::MAX);
+                Cell::new(&cell.name, cell.whole_index().into(), size)
+            }
+            _ => cell.clone(),
+        };
+        let mut cells = Vec::from_iter(unknowns.filter(differs).map(whole));
+        cells.dedup();
+        cells
     }
 
     /// [`Task::values`], as far as they fit [`Cells`].
@@ -108,7 +110,7 @@ impl Task {
 
     /// The values of `cells`. A ragged row ends with its last cell that has one.
     pub(super) fn values_of(&self, cells: &Cells) -> Values {
-        let ragged = self.arrays().iter().filter(|a| a.ragged.contains(&true));
+        let ragged = self.arrays().iter().filter(|a| a.is_ragged());
         let ragged: FxHashMap<&str, &Array> = ragged.map(|array| (&*array.name, array)).collect();
         let value = |grid: &Grid| {
             let mut value = Value::from(grid);

@@ -1,11 +1,15 @@
 //! Tests of the language, through the crate's public interface.
 
 mod agreement;
+mod examples;
 mod files;
+mod forms;
 mod functions;
 mod limits;
+mod merges;
 mod mutation;
 mod snapshots;
+mod tables;
 mod wide_values;
 
 use terpd_test_tasks::{seeds, try_task as task};

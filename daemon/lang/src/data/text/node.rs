@@ -1,4 +1,4 @@
-//! The tree of a JSON or YAML file, with integers recognised however they are spelt.
+//! The tree of a JSON or YAML file, in which each scalar keeps its spelling.
 
 use std::cell::Cell;
 use std::fmt;
@@ -10,19 +10,43 @@ use serde::{Deserialize, Deserializer};
 use crate::diagnostic::count;
 use crate::limits;
 
+/// The key whose maps lend their entries to the map that it stands in.
+pub const MERGE: &str = "<<";
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
     Null,
-    /// Also `2.0` and `true`.
-    Int(i64),
-    /// A fraction, or too large for an `Int`.
-    Number(f64),
+    /// An integer in plain decimal digits.
+    Int(i128),
+    Literal(Box<Literal>),
     Text(String),
     List(Vec<Node>),
     Map(Vec<(String, Node)>),
 }
 
+/// Any other number without quotes, or a truth value: `2.0`, `0x11`, `true`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Literal {
+    pub text: String,
+    /// The integer that the format makes of it, if that is exact.
+    pub value: Option<i128>,
+}
+
 impl Node {
+    pub fn literal(text: impl ToString, value: Option<i128>) -> Self {
+        let text = text.to_string();
+        Node::Literal(Box::new(Literal { text, value }))
+    }
+
+    /// Whether this node or one within it passes `test`.
+    pub fn has(&self, test: &impl Fn(&Node) -> bool) -> bool {
+        test(self)
+            || match self {
+                Node::List(items) => items.iter().any(|item| item.has(test)),
+                _ => self.entries().iter().any(|(_, node)| node.has(test)),
+            }
+    }
+
     pub fn as_list(&self) -> Option<&[Node]> {
         match self {
             Node::List(items) => Some(items),
@@ -49,6 +73,10 @@ impl Node {
         match self {
             Node::Text(text) => Some(text.clone()),
             Node::Int(value) => Some(value.to_string()),
+            Node::Literal(literal) => Some(match literal.value {
+                Some(value) => value.to_string(),
+                None => literal.text.clone(),
+            }),
             _ => None,
         }
     }
@@ -60,7 +88,7 @@ impl fmt::Display for Node {
         match self {
             Node::Null => write!(f, "null"),
             Node::Int(value) => write!(f, "{value}"),
-            Node::Number(value) => write!(f, "{value:?}"),
+            Node::Literal(literal) => write!(f, "{:.40}", literal.text),
             Node::Text(text) => write!(f, "the text \"{text:.40}\""),
             Node::List(items) => write!(f, "a list of {}", count(items.len(), "item", "items")),
             Node::Map(_) => write!(f, "a map"),
@@ -68,6 +96,7 @@ impl fmt::Display for Node {
     }
 }
 
+/// Merge keys stay as they stand, and literals get a spelling that may not be the file's.
 impl<'de> Deserialize<'de> for Node {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Reader(&Cell::new(0)).deserialize(deserializer)
@@ -76,7 +105,7 @@ impl<'de> Deserialize<'de> for Node {
 
 /// Holds the number of values read so far.
 #[derive(Clone, Copy)]
-struct Reader<'a>(&'a Cell<usize>);
+pub struct Reader<'a>(pub &'a Cell<usize>);
 
 impl<'de> DeserializeSeed<'de> for Reader<'_> {
     type Value = Node;
@@ -106,26 +135,28 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_bool<E>(self, value: bool) -> Result<Node, E> {
-        Ok(Node::Int(value.into()))
+        Ok(Node::literal(value, Some(value.into())))
     }
 
     fn visit_i64<E>(self, value: i64) -> Result<Node, E> {
-        Ok(Node::Int(value))
+        Ok(Node::Int(value.into()))
     }
 
     fn visit_u64<E>(self, value: u64) -> Result<Node, E> {
-        Ok(value
-            .try_into()
-            .map_or(Node::Number(value as f64), Node::Int))
+        Ok(Node::Int(value.into()))
+    }
+
+    fn visit_i128<E>(self, value: i128) -> Result<Node, E> {
+        Ok(Node::Int(value))
+    }
+
+    fn visit_u128<E>(self, value: u128) -> Result<Node, E> {
+        Ok(Node::literal(value, value.try_into().ok()))
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<Node, E> {
         let exact = value.fract() == 0.0 && value.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64;
-        Ok(if exact {
-            Node::Int(value as i64)
-        } else {
-            Node::Number(value)
-        })
+        Ok(Node::literal("", exact.then_some(value as i128)))
     }
 
     fn visit_str<E>(self, text: &str) -> Result<Node, E> {
@@ -144,22 +175,22 @@ impl<'de> Visitor<'de> for Reader<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
-        let (mut entries, mut merged) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
         while let Some((key, value)) = map.next_entry_seed(self, self)? {
-            match (key.as_name(), value) {
-                (Some(key), Node::Map(more)) if key == "<<" => merged.extend(more),
-                (Some(key), value) => entries.push((key, value)),
-                (None, _) => return Err(A::Error::custom(format!("a key cannot be {key}"))),
-            }
+            let name = match key {
+                Node::Text(name) => Some(name),
+                _ => key.as_name().filter(|name| !name.is_empty()),
+            };
+            let name = name.ok_or_else(|| A::Error::custom("a key must be text or an integer"))?;
+            entries.push((name, value));
         }
         let mut keys = FxHashSet::default();
-        if let Some((key, _)) = entries.iter().find(|(key, _)| !keys.insert(key.as_str())) {
+        let mut own = entries.iter().filter(|(key, _)| key != MERGE);
+        if let Some((key, _)) = own.find(|(key, _)| !keys.insert(key.as_str())) {
             return Err(A::Error::custom(format!(
                 "`{key}` is given twice in this map"
             )));
         }
-        merged.retain(|(key, _)| !keys.contains(key.as_str()));
-        entries.extend(merged);
         entries.shrink_to_fit();
         Ok(Node::Map(entries))
     }
