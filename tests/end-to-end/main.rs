@@ -3,6 +3,7 @@
 mod bench;
 mod brute_force;
 mod commands;
+mod data;
 mod embedding;
 mod explain;
 mod faults;

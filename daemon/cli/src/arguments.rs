@@ -18,7 +18,7 @@ pub struct Files {
     pub model: PathBuf,
     /// Its hyperparameters, as JSON or YAML
     pub hypers: Option<PathBuf>,
-    /// The examples, as JSON, YAML or a snippet of Python
+    /// The examples, as CSV, TSV, JSON, JSON lines, YAML or a snippet of Python
     pub data: Option<PathBuf>,
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use terpd_engine::FailedExample;
-use terpd_lang::{Cells, Diagnostic, Source, Task, printable};
+use terpd_lang::{Diagnostic, Source, Task, Values, printable};
 
 use crate::arguments::{Choice, Files};
 use crate::exit::Exit;
@@ -71,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Exit {
         Ok(task) => task,
         Err(diagnostics) => return refuse(&diagnostics),
     };
-    let params = task.read_params(&program);
+    let params = task.read_values(&program);
     let tallied = params.and_then(|params| Ok((tally(&task, &params, arguments.example)?, params)));
     let (tallies, params) = match tallied {
         Ok(tallied) => tallied,
@@ -84,8 +84,8 @@ pub fn run(arguments: &Arguments) -> Exit {
     let traced = arguments.trace.then(|| {
         let first_failed = tallies[0].failures.first().map(|failed| failed.example);
         let example = arguments.example.or(first_failed).unwrap_or(0);
-        let (_, expected) = task.example_cells(&task.problem().examples[example]);
-        (example, task.run(&params, 0, example), expected)
+        let (_, expected) = task.example_values(&task.batches()[0].examples()[example]);
+        (example, task.trace(&params, 0, example), expected)
     });
     if arguments.json {
         let by_name = tallies.iter().map(|one| (one.name.into(), json!(one)));
@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Exit {
         if let Some((example, run, expected)) = traced {
             result["trace"] = json!({
                 "example": example,
-                "cells": run.cells,
+                "cells": run.values,
                 "expected": expected,
                 "failure": run.failure.map(|failure| failure.diagnostic),
             });
@@ -120,7 +120,7 @@ pub fn run(arguments: &Arguments) -> Exit {
 
 fn tally<'a>(
     task: &'a Task,
-    params: &Cells,
+    params: &Values,
     only: Option<usize>,
 ) -> Result<Vec<Tally<'a>>, Diagnostic> {
     let mut tallies = Vec::new();
@@ -138,7 +138,7 @@ fn tally<'a>(
         };
         let total = examples.len();
         let failures = examples.filter_map(|example| {
-            let failure = task.verify(params, index, example).err()?;
+            let failure = task.check(params, index, example).err()?;
             Some(FailedExample::new(example, failure))
         });
         let failures: Vec<FailedExample> = failures.collect();

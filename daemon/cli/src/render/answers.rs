@@ -1,11 +1,11 @@
 //! The parts of a result that go beyond its program: a core, an ambiguity, a nearest miss.
 
-use serde_json::Value;
-use terpd_engine::{Ambiguity, Cells, Core, Disagreement, FailedExample, Minimum, NearestMiss};
-use terpd_engine::{Grid, Programs, Task};
+use terpd_engine::{Ambiguity, Core, Disagreement, FailedExample, Minimum, NearestMiss};
+use terpd_engine::{Programs, Task, Values};
 use terpd_lang::printable;
 
 use super::counted;
+use super::example;
 use super::look::{Look, Tone};
 use super::program::{self, Signs};
 
@@ -35,19 +35,19 @@ pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
     let mark = Signs::of(task).mark;
     let mut text = String::new();
     for (at, (params, dead)) in programs
-        .params
+        .values
         .iter()
         .zip(&programs.dead)
         .enumerate()
         .skip(1)
     {
-        let marked = program::differences(task, params, dead, &programs.params[0]);
+        let marked = task.differences(params, &programs.values[0], dead);
         let listing = program::render(task, params, dead, &marked, look);
         let title = look.paint(Tone::Heading, &format!("program {}", at + 1));
         text += &format!("\n{title} ({mark} differs from the first)\n\n{listing}");
     }
     if programs.exhausted {
-        let count = counted(programs.params.len(), "program");
+        let count = counted(programs.values.len(), "program");
         text +=
             &format!("\n{count} in all: it is proved that any other differs in dead cells alone\n");
     }
@@ -65,8 +65,11 @@ pub fn core(task: &Task, core: &Core) -> String {
         }
     };
     for (&at, cells) in core.examples.iter().zip(&core.outputs) {
-        let (inputs, outputs) = task.example_cells(&task.problem().examples[at]);
-        text += &format!("example {at}: {}\n", example(&inputs, &outputs));
+        let (inputs, outputs) = task.example_values(&task.batches()[0].examples()[at]);
+        text += &format!(
+            "example {at}: {}\n",
+            example::render(task, &inputs, &outputs)
+        );
         let names: Vec<String> = cells.iter().map(ToString::to_string).collect();
         text += &if names.is_empty() {
             "  whatever its outputs: the cause is a fault, or an observation in the model\n".into()
@@ -77,7 +80,7 @@ pub fn core(task: &Task, core: &Core) -> String {
     text
 }
 
-pub fn ambiguity(task: &Task, first: &Cells, ambiguity: &Ambiguity, look: Look) -> String {
+pub fn ambiguity(task: &Task, first: &Values, ambiguity: &Ambiguity, look: Look) -> String {
     match ambiguity {
         Ambiguity::Found(found) => disagreement(task, first, found, look),
         Ambiguity::Refuted => format!(
@@ -88,11 +91,11 @@ pub fn ambiguity(task: &Task, first: &Cells, ambiguity: &Ambiguity, look: Look) 
     }
 }
 
-fn disagreement(task: &Task, first: &Cells, found: &Disagreement, look: Look) -> String {
+fn disagreement(task: &Task, first: &Values, found: &Disagreement, look: Look) -> String {
     let mark = Signs::of(task).mark;
     let title = look.paint(Tone::Notable, "ambiguous");
-    let marked = program::differences(task, &found.params, &found.dead, first);
-    let listing = program::render(task, &found.params, &found.dead, &marked, look);
+    let marked = task.differences(&found.values, first, &found.dead);
+    let listing = program::render(task, &found.values, &found.dead, &marked, look);
     let near = &found.near;
     let base = format!("example {} of {}", near.example, printable(&near.batch));
     let (place, advice) = match near.distance {
@@ -106,9 +109,9 @@ fn disagreement(task: &Task, first: &Cells, found: &Disagreement, look: Look) ->
         ),
     };
     let [ours, theirs] = found
-        .outputs
+        .output_values
         .each_ref()
-        .map(|outputs| example(&found.inputs, outputs));
+        .map(|outputs| example::render(task, &found.input_values, outputs));
     format!(
         "\n{title}: a second program fits every example ({mark} differs from the first)\n\n\
          {listing}\n\
@@ -120,7 +123,7 @@ fn disagreement(task: &Task, first: &Cells, found: &Disagreement, look: Look) ->
 
 pub fn nearest_miss(task: &Task, miss: &NearestMiss, look: Look) -> String {
     let title = look.paint(Tone::Bad, "NOT A SOLUTION");
-    let listing = program::render(task, &miss.params, &[], &[], look);
+    let listing = program::render(task, &miss.values, &[], &[], look);
     let failed = miss.failures.len();
     let mut text = format!(
         "\n{title}: the nearest miss, from {}\n\n{listing}\nIt fails {failed} of {}",
@@ -148,25 +151,4 @@ pub fn failures(failures: &[FailedExample]) -> String {
         text += &format!("  and {} more: {}\n", rest.len(), numbers.join(", "));
     }
     text
-}
-
-/// An example on one line, which is both JSON and YAML.
-fn example(inputs: &Cells, outputs: &Cells) -> String {
-    let mut cells = inputs.clone();
-    let is_given = |grid: &&Grid| grid.values.iter().any(Option::is_some);
-    for grid in outputs.0.iter().filter(is_given) {
-        // A Var may be given in part as an input, and in part as an output.
-        match cells.0.iter_mut().find(|known| known.name == grid.name) {
-            Some(known) => {
-                let pairs = known.values.iter_mut().zip(&grid.values);
-                pairs.for_each(|(known, &output)| *known = known.or(output));
-            }
-            None => cells.0.push(grid.clone()),
-        }
-    }
-    // Names are identifiers, so these characters are all punctuation.
-    let text = serde_json::to_value(cells)
-        .unwrap_or(Value::Null)
-        .to_string();
-    text.replace(',', ", ").replace(':', ": ")
 }

@@ -2,6 +2,7 @@
 
 pub mod answers;
 mod board;
+mod example;
 pub mod look;
 pub mod output;
 mod program;
@@ -10,6 +11,7 @@ pub mod report;
 mod table;
 pub mod trace;
 pub mod watch;
+mod worded;
 
 /// `1 cell`, `2 cells`.
 pub fn counted(count: impl ToString, noun: &str) -> String {

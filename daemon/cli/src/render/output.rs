@@ -36,7 +36,19 @@ pub fn json(value: &impl serde::Serialize) {
 }
 
 pub fn json_line(value: &impl serde::Serialize) -> String {
-    serde_json::to_string(value).expect("results are plain data") + "\n"
+    escaped(serde_json::to_string(value).expect("results are plain data")) + "\n"
+}
+
+/// JSON without the control characters that it allows in strings, but a terminal would obey.
+pub fn escaped(json: String) -> String {
+    if !json.contains(char::is_control) {
+        return json;
+    }
+    let escape = |c: char| match c.is_control() {
+        true => format!("\\u{:04x}", u32::from(c)),
+        false => c.into(),
+    };
+    json.chars().map(escape).collect()
 }
 
 /// Writes a line to stderr.

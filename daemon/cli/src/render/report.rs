@@ -54,7 +54,7 @@ pub fn outcome(outcome: BackendOutcome) -> Option<&'static str> {
 
 fn body(task: &Task, report: &Report, look: Look) -> String {
     let mut text = String::new();
-    if let Some(params) = &report.params {
+    if let Some(params) = &report.values {
         let Signs { dead, mark } = Signs::of(task);
         let listing = program::render(task, params, &report.dead, &report.changed, look);
         text += &format!("\n{listing}\n");

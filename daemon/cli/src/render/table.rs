@@ -1,28 +1,14 @@
 //! Arrays side by side, with a row for each value of their leading indices.
 
 use console::{Alignment, measure_text_width, pad_str};
-use terpd_lang::{Array, printable};
 
 use super::look::{Look, Tone};
+use super::worded::Worded;
 
 const GAP: &str = "  ";
 
-/// An array whose cells have been put into words.
-pub struct Worded {
-    pub name: String,
-    pub shape: Vec<u32>,
-    /// In row-major order.
-    pub words: Vec<String>,
-}
-
-/// A value by its name from `# values:`, or else as a number.
-pub fn word(array: Option<&Array>, value: u32) -> String {
-    let name = array.and_then(|array| array.value_names.get(value as usize));
-    name.map_or_else(|| value.to_string(), |name| printable(name).into_owned())
-}
-
 /// The index at a row-major position.
-pub fn index_at(shape: &[u32], mut position: usize) -> Vec<u32> {
+fn index_at(shape: &[u32], mut position: usize) -> Vec<u32> {
     let mut index = vec![0; shape.len()];
     for (part, &length) in index.iter_mut().zip(shape).rev() {
         *part = (position % length as usize) as u32;
@@ -36,20 +22,26 @@ pub fn line(array: &Worded) -> String {
     format!("{} = {}\n", array.name, joined(&array.words, &array.shape))
 }
 
-/// A table with these row dimensions. An array that is shorter leaves its last rows blank, and
-/// columns that do not fit the width go on in a table below.
+/// A table with these row dimensions. An array that is shorter leaves its last rows blank, a row
+/// that no array has is left out, and columns that do not fit the width go on in a table below.
 pub fn table(arrays: &[Worded], rows: &[u32], look: Look) -> String {
     let count = rows.iter().map(|&length| length as usize).product();
-    let label = |row| {
+    let is_shown = |&row: &usize| {
+        arrays
+            .iter()
+            .any(|it| has_words(row_of(it, rows.len(), row)))
+    };
+    let shown: Vec<usize> = (0..count).filter(is_shown).collect();
+    let label = |&row: &usize| {
         let parts: Vec<String> = index_at(rows, row).iter().map(u32::to_string).collect();
         look.paint(Tone::Faint, &parts.join(","))
     };
     let labels = [look.paint(Tone::Faint, "#")].into_iter();
-    let labels = aligned(labels.chain((0..count).map(label)), Alignment::Right);
+    let labels = aligned(labels.chain(shown.iter().map(label)), Alignment::Right);
 
     let mut parts: Vec<Vec<String>> = Vec::new();
     for array in arrays {
-        let column = column(array, rows.len(), count, look);
+        let column = column(array, rows.len(), &shown, look);
         let fits = |lines: &Vec<String>| {
             measure_text_width(&lines[0]) + GAP.len() + measure_text_width(&column[0]) <= look.width
         };
@@ -70,22 +62,44 @@ pub fn table(arrays: &[Worded], rows: &[u32], look: Look) -> String {
     parts.iter().map(text).collect::<Vec<String>>().join("\n")
 }
 
-/// The heading and the `count` rows of one array, all of one width.
-fn column(array: &Worded, row_rank: usize, count: usize, look: Look) -> Vec<String> {
-    let inner = &array.shape[row_rank..];
-    let stride: usize = inner.iter().map(|&length| length as usize).product();
-    let words = aligned(array.words.iter().cloned(), Alignment::Left);
-    let rows = words.chunks(stride).map(|words| joined(words, inner));
-    let rows = rows.chain(std::iter::repeat(String::new())).take(count);
+/// The heading and these rows of one array, all of one width.
+fn column(array: &Worded, row_rank: usize, rows: &[usize], look: Look) -> Vec<String> {
+    let widths = array
+        .words
+        .iter()
+        .flatten()
+        .map(|word| measure_text_width(word));
+    let width = widths.max().unwrap_or(0);
+    let pad = |word: &String| pad_str(word, width, Alignment::Left, None).into_owned();
+    let row = |&row: &usize| {
+        let words = row_of(array, row_rank, row).iter();
+        let words = Vec::from_iter(words.map(|word| word.as_ref().map(pad)));
+        joined(&words, &array.shape[row_rank..])
+    };
     let heading = look.paint(Tone::Heading, &array.name);
-    aligned([heading].into_iter().chain(rows), Alignment::Left)
+    aligned(
+        [heading].into_iter().chain(rows.iter().map(row)),
+        Alignment::Left,
+    )
+}
+
+fn row_of(array: &Worded, row_rank: usize, row: usize) -> &[Option<String>] {
+    let inner = array.shape[row_rank..].iter();
+    let stride: usize = inner.map(|&length| length as usize).product();
+    let words = array.words.get(row * stride..(row + 1) * stride);
+    words.unwrap_or_default()
+}
+
+fn has_words(words: &[Option<String>]) -> bool {
+    words.iter().any(Option::is_some)
 }
 
 /// The words of an array on one line, with a bar between the runs of its last dimension.
-fn joined(words: &[String], shape: &[u32]) -> String {
+fn joined(words: &[Option<String>], shape: &[u32]) -> String {
     let run = shape.last().map_or(1, |&length| length.max(1) as usize);
-    let runs: Vec<String> = words.chunks(run).map(|run| run.join(" ")).collect();
-    runs.join(" | ")
+    let spaced = |run: &[Option<String>]| Vec::from_iter(run.iter().flatten().cloned()).join(" ");
+    let runs = words.chunks(run).filter(|run| has_words(run));
+    Vec::from_iter(runs.map(spaced)).join(" | ")
 }
 
 fn aligned(texts: impl Iterator<Item = String>, alignment: Alignment) -> Vec<String> {

@@ -1,53 +1,41 @@
 //! One run of a program: its inputs, its Vars as tables over their first index, and how it ended.
 
-use terpd_engine::{Cells, Grid, Run, Task};
+use terpd_engine::{Run, Task, Value, Values};
 use terpd_lang::Kind;
 
 use super::look::{Look, Tone};
-use super::table::{self, Worded};
+use super::table;
+use super::worded::{Worded, declared};
 
 /// `expected` has the outputs that the example gives.
-pub fn render(task: &Task, run: &Run, expected: &Cells, look: Look) -> String {
-    let declared = |grid: &Grid| task.arrays().iter().find(|array| array.name == grid.name);
-    let worded = |grid: &Grid| {
-        let array = declared(grid);
-        let word = |value: &Option<u32>| match *value {
-            Some(value) => table::word(array, value),
-            None => look.paint(Tone::Faint, "-"),
-        };
-        Worded {
-            name: grid.name.clone(),
-            shape: grid.shape.clone(),
-            words: grid.values.iter().map(word).collect(),
-        }
-    };
+pub fn render(task: &Task, run: &Run, expected: &Values, look: Look) -> String {
+    let arrays = run.values.iter();
+    let arrays = arrays.filter_map(|(name, value)| Some((declared(task, name)?, value)));
+    let arrays = Vec::from_iter(arrays);
     let of_kind = |kind| {
-        let grids = run.cells.0.iter().filter(|grid| !grid.values.is_empty());
-        grids.filter(move |grid| declared(grid).is_some_and(|array| array.kind == kind))
+        let arrays = arrays.iter().filter(|(array, _)| !array.sizes.is_empty());
+        let arrays = arrays.filter(move |(array, _)| array.kind == kind);
+        arrays.map(|(array, value)| Worded::with_strings(array, value, look))
     };
-    let line = |grid| table::line(&worded(grid));
 
-    let mut blocks: Vec<String> = vec![of_kind(Kind::Input).map(line).collect()];
-    let (singles, arrays): (Vec<_>, _) = of_kind(Kind::Var).partition(|grid| grid.shape.is_empty());
-    for (rows, group) in timelines(arrays) {
-        let group: Vec<Worded> = group.into_iter().map(worded).collect();
+    let mut blocks: Vec<String> = vec![of_kind(Kind::Input).map(|it| table::line(&it)).collect()];
+    let (singles, rest): (Vec<_>, _) = of_kind(Kind::Var).partition(|it| it.shape.is_empty());
+    for (rows, group) in timelines(rest) {
         blocks.push(table::table(&group, &[rows], look));
     }
-    blocks.push(singles.into_iter().map(line).collect());
+    blocks.push(singles.iter().map(table::line).collect());
 
     let mut outputs = String::new();
-    for grid in &run.cells.0 {
-        let Some(wanted) = expected.get(&grid.name) else {
+    for &(array, found) in &arrays {
+        let Some(wanted) = expected.get(&array.name) else {
             continue;
         };
-        let mut pairs = grid.values.iter().zip(&wanted.values);
-        outputs += &line(grid);
-        if pairs.any(|(found, wanted)| wanted.is_some() && found != wanted) {
-            let name = format!("{:>1$}", "expected", grid.name.chars().count());
-            let name = look.paint(Tone::Bad, &name);
+        outputs += &table::line(&Worded::with_strings(array, found, look));
+        if !agrees(found, wanted) {
+            let name = format!("{:>1$}", "expected", array.name.chars().count());
             outputs += &table::line(&Worded {
-                name,
-                ..worded(wanted)
+                name: look.paint(Tone::Bad, &name),
+                ..Worded::with_strings(array, wanted, look)
             });
         }
     }
@@ -61,12 +49,23 @@ pub fn render(task: &Task, run: &Run, expected: &Cells, look: Look) -> String {
     blocks.join("\n")
 }
 
+/// What is not set in `wanted` may be anything.
+fn agrees(found: &Value, wanted: &Value) -> bool {
+    match (found, wanted) {
+        (Value::List(found), Value::List(wanted)) => {
+            let mut pairs = found.iter().zip(wanted);
+            found.len() == wanted.len() && pairs.all(|(found, wanted)| agrees(found, wanted))
+        }
+        _ => *wanted == Value::Unset || found == wanted,
+    }
+}
+
 /// Groups arrays by their first dimension, and gives each group's number of rows. A machine has
 /// one more state than it has steps, so lengths that differ by one go together.
-fn timelines(mut arrays: Vec<&Grid>) -> Vec<(u32, Vec<&Grid>)> {
+fn timelines(mut arrays: Vec<Worded>) -> Vec<(u32, Vec<Worded>)> {
     let mut groups = Vec::new();
-    while let Some(longest) = arrays.iter().map(|grid| grid.shape[0]).max() {
-        let group = arrays.extract_if(.., |grid| grid.shape[0] >= longest - 1);
+    while let Some(longest) = arrays.iter().map(|array| array.shape[0]).max() {
+        let group = arrays.extract_if(.., |array| array.shape[0] >= longest - 1);
         groups.push((longest, group.collect()));
     }
     groups

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use terpd_lang::{Cells, Diagnostic, Task};
-use terpd_plugin_api::{Cell, Example, Program};
+use terpd_lang::{Diagnostic, Task, Values};
+use terpd_plugin_api::{Example, Program};
 
 use super::contrast::{Contrast, Goal, Inputs};
 use super::dead::dead_cells;
@@ -45,7 +45,7 @@ struct Search<'a> {
     context: &'a Context<'a>,
     task: &'a Arc<Task>,
     first: &'a Program,
-    first_params: Cells,
+    first_params: Values,
     /// The training examples, and those of other batches that have no outputs to give away.
     known: Vec<Known<'a>>,
     /// The outputs that every example gives, and those that some example gives. An output that
@@ -64,7 +64,7 @@ struct Known<'a> {
 #[derive(Clone)]
 struct Witness {
     second: Program,
-    params: Cells,
+    params: Values,
     inputs: Vec<u32>,
     /// The outputs of each program; empty for one that faults.
     answers: [Vec<Option<u32>>; 2],
@@ -103,7 +103,7 @@ impl<'a> Search<'a> {
             context,
             task,
             first,
-            first_params: task.params(first)?,
+            first_params: task.values(first)?,
             known,
             always_given: always.collect(),
             ever_given: ever.collect(),
@@ -153,7 +153,7 @@ impl<'a> Search<'a> {
             .stage("looking for an input on which the program faults");
         let witness = self.ask_within(patience, Inputs::Any, &Goal::Faults)?;
         let example = self.example(&witness.inputs, &[]);
-        let inputs = serde_json::to_string(&self.task.example_cells(&example).0).ok()?;
+        let inputs = serde_json::to_string(&self.task.example_values(&example).0).ok()?;
         let warning = Diagnostic::warning(format!(
             "the program faults on {inputs}, where another that fits the examples does not"
         ));
@@ -248,15 +248,15 @@ impl<'a> Search<'a> {
     /// Has the verifier run both programs, and gives their answers if they meet the goal.
     fn compare(
         &self,
-        second: &Cells,
+        second: &Values,
         inputs: &[u32],
         goal: &Goal,
     ) -> Result<[Vec<Option<u32>>; 2], String> {
         let example = self.example(inputs, &[]);
         let answer = |params| {
-            let cells = self.context.run_on(self.task, params, &example)?;
-            let value = |cell: &Cell| cells.get(&cell.name)?.get(&cell.index);
-            Ok::<Vec<_>, String>(self.task.words().outputs.iter().map(value).collect())
+            let values = self.context.run_on(self.task, params, &example)?;
+            let answered = self.task.example_of(&values, &values);
+            Ok::<_, String>(answered.ok_or("its outputs do not fit the model")?.outputs)
         };
         let second = answer(second)?;
         let first = match goal {
@@ -266,7 +266,7 @@ impl<'a> Search<'a> {
                 differs.then_some(first)
             }
             Goal::Faults => {
-                let run = self.task.run_on(&self.first_params, &example);
+                let run = self.task.trace_on(&self.first_params, &example);
                 run.failure.map(|_| Vec::new())
             }
         };
@@ -286,17 +286,20 @@ impl<'a> Search<'a> {
         let (known, distance) = self.nearest(&witness.inputs);
         let answers = witness.answers.each_ref();
         let examples = answers.map(|answer| self.example(&witness.inputs, answer));
-        let [first, second] = examples.each_ref().map(|one| self.task.example_cells(one));
+        let [first, second] = examples.each_ref().map(|one| self.task.example_values(one));
         Disagreement {
-            inputs: first.0,
+            inputs: self.task.cells_of(&first.0),
+            input_values: first.0,
             dead: dead_cells(
                 self.context,
                 self.task.words(),
                 &examples[1..],
                 &witness.second,
             ),
-            params: witness.params,
-            outputs: [first.1, second.1],
+            params: self.task.cells_of(&witness.params),
+            values: witness.params,
+            outputs: [&first.1, &second.1].map(|outputs| self.task.cells_of(outputs)),
+            output_values: [first.1, second.1],
             near: Near {
                 batch: known.batch.into(),
                 example: known.position,

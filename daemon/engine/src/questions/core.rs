@@ -50,12 +50,12 @@ fn grow(context: &Context, task: &Arc<Task>) -> Option<Vec<usize>> {
     let mut chosen = contradiction(all).map_or_else(|| vec![0], Vec::from);
     while chosen.len() < all.len() {
         let params = match fit(context, task, pick(all, &chosen)) {
-            Verdict::Found { program, .. } => task.params(&program)?,
+            Verdict::Found { program, .. } => task.values(&program)?,
             Verdict::Impossible { .. } => break,
             Verdict::Undecided(_) => return None,
         };
         let mut examples = (0..all.len()).take_while(|_| context.clock.stopped().is_none());
-        chosen.push(examples.find(|&at| task.verify(&params, 0, at).is_err())?);
+        chosen.push(examples.find(|&at| task.check(&params, 0, at).is_err())?);
     }
     Some(chosen)
 }
@@ -145,7 +145,7 @@ fn fit(context: &Context, task: &Arc<Task>, examples: Vec<Example>) -> Verdict {
         Ok(problem)
     };
     let mut check = |program: &Program| {
-        let params = task.params(program).ok_or("it does not fit the model")?;
+        let params = task.values(program).ok_or("it does not fit the model")?;
         let passes = |example| context.run_on(task, &params, example).map(drop);
         examples.iter().try_for_each(passes)
     };

@@ -16,7 +16,7 @@ pub(crate) fn follow_up(context: &Context, settings: &Settings, report: &mut Rep
     let deciding = report.seconds.compile + report.seconds.search;
     let patience = Duration::from_secs_f64((10.0 * deciding).max(2.0));
     let warnings = &mut report.diagnostics;
-    if let Some(program) = report.params.as_ref().and_then(|one| task.program(one)) {
+    if let Some(program) = report.values.as_ref().and_then(|one| task.program_of(one)) {
         if let Some(count) = settings.solutions {
             let find = || programs::find(context, &task, &program, count.get(), warnings);
             report.programs = Some(context.clock.sharing_time(settings.explain, find));

@@ -52,13 +52,14 @@ fn best(task: &Task, mut candidates: Vec<(String, Program)>, end: Instant) -> (S
 fn verify(task: &Task, backend: String, program: &Program, end: Instant) -> Option<NearestMiss> {
     let mut miss = NearestMiss {
         backend,
+        values: task.values(program)?,
         params: task.params(program)?,
         passed: 0,
         total: task.words().examples.len(),
         failures: Vec::new(),
     };
     for example in 0..miss.total {
-        match task.verify(&miss.params, 0, example) {
+        match task.check(&miss.values, 0, example) {
             Ok(()) => miss.passed += 1,
             Err(failure) => miss.failures.push(FailedExample::new(example, failure)),
         }

@@ -38,6 +38,7 @@ pub(super) fn find(
                 dead.push(problem.params[at].clone());
             }
         }
+        programs.values.extend(task.values(&latest));
         programs.params.extend(task.params(&latest));
         programs.dead.push(dead);
         programs.exhausted = essence.is_empty();

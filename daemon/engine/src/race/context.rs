@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use nix::unistd::Pid;
-use terpd_lang::{Cells, CompileError, Sources, Task};
+use terpd_lang::{CompileError, Sources, Task, Values};
 use terpd_plugin_api::{Example, Program};
 
 use super::clock::Clock;
@@ -80,13 +80,13 @@ impl<'a> Context<'a> {
     }
 
     /// Runs the verifier on every training example. It fails too if time is up meanwhile.
-    pub fn verify(&self, task: &Task, program: &Program) -> Result<Cells, String> {
-        let params = task.params(program).ok_or("it does not fit the model")?;
+    pub fn verify(&self, task: &Task, program: &Program) -> Result<Values, String> {
+        let params = task.values(program).ok_or("it does not fit the model")?;
         for example in 0..task.batches()[0].examples().len() {
             if self.clock.stopped().is_some() {
                 return Err("verification was stopped".into());
             }
-            let verified = task.verify(&params, 0, example);
+            let verified = task.check(&params, 0, example);
             verified.map_err(|failure| {
                 format!("on example {example}, {}", failure.diagnostic.message)
             })?;
@@ -95,13 +95,18 @@ impl<'a> Context<'a> {
     }
 
     /// Runs the verifier on an example that need not be the task's, and gives every cell's value.
-    pub fn run_on(&self, task: &Task, params: &Cells, example: &Example) -> Result<Cells, String> {
+    pub fn run_on(
+        &self,
+        task: &Task,
+        params: &Values,
+        example: &Example,
+    ) -> Result<Values, String> {
         if self.clock.stopped().is_some() {
             return Err("verification was stopped".into());
         }
-        let run = task.run_on(params, example);
+        let run = task.trace_on(params, example);
         run.failure
-            .map_or(Ok(run.cells), |failure| Err(failure.diagnostic.message))
+            .map_or(Ok(run.values), |failure| Err(failure.diagnostic.message))
     }
 
     pub fn stage(&self, description: impl Into<String>) {

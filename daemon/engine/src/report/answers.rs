@@ -1,7 +1,7 @@
 //! What a report can say beyond a task's status.
 
 use serde::{Serialize, Serializer};
-use terpd_lang::{Cells, Diagnostic, Failure};
+use terpd_lang::{Cells, Diagnostic, Failure, Values};
 use terpd_plugin_api::Cell;
 
 /// The verified programs that [`Settings::solutions`](crate::Settings::solutions) asked for.
@@ -10,6 +10,9 @@ use terpd_plugin_api::Cell;
 pub struct Programs {
     /// The params of each. The first is the report's own.
     #[serde(rename = "programs")]
+    pub values: Vec<Values>,
+    /// The same, as far as they fit [`Cells`].
+    #[serde(skip)]
     pub params: Vec<Cells>,
     /// The dead cells of each.
     #[serde(rename = "programs_dead", serialize_with = "as_lists_of_names")]
@@ -63,13 +66,25 @@ pub enum Ambiguity {
 #[non_exhaustive]
 pub struct Disagreement {
     /// The input, shaped as in a data file.
+    #[serde(rename = "inputs")]
+    pub input_values: Values,
+    /// The same, as far as they fit [`Cells`].
+    #[serde(skip)]
     pub inputs: Cells,
     /// The second program. The first is the report's own.
+    #[serde(rename = "params")]
+    pub values: Values,
+    /// The same, as far as they fit [`Cells`].
+    #[serde(skip)]
     pub params: Cells,
     /// Its dead cells, given that the input is added as an example with its answer.
     #[serde(serialize_with = "as_names")]
     pub dead: Vec<Cell>,
     /// What the first and the second program answer. Cells that no example gives are left open.
+    #[serde(rename = "outputs")]
+    pub output_values: [Values; 2],
+    /// The same, as far as they fit [`Cells`].
+    #[serde(skip)]
     pub outputs: [Cells; 2],
     /// The example that the input is nearest to.
     pub near: Near,
@@ -94,6 +109,10 @@ pub struct NearestMiss {
     /// The backend that found it.
     pub backend: String,
     /// Its params.
+    #[serde(rename = "params")]
+    pub values: Values,
+    /// The same, as far as they fit [`Cells`].
+    #[serde(skip)]
     pub params: Cells,
     /// The training examples that it passes. Any that neither pass nor fail were not run in time.
     pub passed: usize,
@@ -115,7 +134,7 @@ pub struct FailedExample {
 }
 
 impl FailedExample {
-    /// What [`Task::verify`] said of this example.
+    /// What [`Task::check`](terpd_lang::Task::check) said of this example.
     pub fn new(example: usize, failure: Failure) -> Self {
         let diagnostic = failure.diagnostic;
         Self {

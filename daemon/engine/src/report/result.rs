@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize, Serializer};
-use terpd_lang::{Cells, Diagnostic, Task};
+use terpd_lang::{Cells, Diagnostic, Task, Values};
 use terpd_plugin_api::Cell;
 
 use super::answers::{Ambiguity, Core, Minimum, NearestMiss, Programs, as_names};
@@ -33,7 +33,10 @@ pub struct Report {
     /// The hyperparameters of the training batch.
     pub hypers: BTreeMap<String, i64>,
     /// Every Param of the verified program, when solved.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(rename = "params", skip_serializing_if = "Option::is_none")]
+    pub values: Option<Values>,
+    /// The same, as far as they fit [`Cells`].
+    #[serde(skip)]
     pub params: Option<Cells>,
     /// The cells of `params` that can all take any values without failing a training example.
     #[serde(serialize_with = "as_names", skip_serializing_if = "Vec::is_empty")]
@@ -84,6 +87,7 @@ impl Report {
             backend: None,
             reused: false,
             hypers: BTreeMap::new(),
+            values: None,
             params: None,
             dead: Vec::new(),
             changed: Vec::new(),

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use terpd_lang::{Cells, CompileError, Diagnostic, Sources, Task};
-use terpd_plugin_api::{Cell, Program};
+use terpd_lang::{CompileError, Diagnostic, Sources, Task, Values};
+use terpd_plugin_api::Program;
 
 use super::previous::Previous;
 use crate::backend::views::Views;
@@ -36,7 +36,11 @@ impl Draft {
         let compiled = context.compile(sources, set);
         let compiling = context.clock.elapsed().saturating_sub(began).as_secs_f64();
         report.seconds.compile = rounded(report.seconds.compile + compiling);
-        match compiled {
+        let searchable = |task: Task| match task.unsearchable() {
+            Some(error) => Err(error.clone().into()),
+            None => Ok(task),
+        };
+        match compiled.and_then(searchable) {
             Ok(task) => {
                 let task = Arc::new(task);
                 report.hypers = task.hypers().clone();
@@ -68,7 +72,7 @@ impl Draft {
             verifying += began.elapsed();
             verified.map(drop)
         };
-        let start = previous.and_then(|one| task.program(one.params.as_ref()?));
+        let start = previous.and_then(|one| task.program_of(one.params.as_ref()?));
         self.program = if start.as_ref().is_some_and(|old| check(old).is_ok()) {
             report.reused = true;
             report.backend = previous.and_then(|one| one.backend.clone());
@@ -96,31 +100,22 @@ impl Draft {
             return report;
         };
         if let Some(program) = &self.program
-            && let Some(params) = task.params(program)
+            && let Some(params) = task.values(program)
         {
             let began = Instant::now();
             score(context, &task, &params, &mut report);
             report.dead = dead_cells(context, task.words(), &[], program);
             if let Some(old) = previous.and_then(|one| one.params.as_ref()) {
-                report.changed = changed(&task, program, old, &report.dead);
+                report.changed = task.differences(&params, old, &report.dead);
             }
-            report.params = Some(params);
+            report.params = Some(task.cells_of(&params));
+            report.values = Some(params);
             report.seconds.verify = rounded(report.seconds.verify + began.elapsed().as_secs_f64());
         } else if report.status == Status::Unknown {
             report.nearest_miss = nearest_miss(context, &task, self.near_misses);
         }
         report
     }
-}
-
-/// The live cells in which `program` departs from `old`. `dead` is in the order of the params.
-fn changed(task: &Task, program: &Program, old: &Cells, dead: &[Cell]) -> Vec<Cell> {
-    let mut dead = dead.iter().peekable();
-    let was = |cell: &Cell| old.get(&cell.name)?.get(&cell.index);
-    let cells = task.words().params.iter().zip(&program.0);
-    let live = cells.filter(|(cell, _)| dead.next_if_eq(cell).is_none());
-    let changed = live.filter(|&(cell, &value)| was(cell) != Some(value));
-    changed.map(|(cell, _)| cell.clone()).collect()
 }
 
 /// Writes a race's verdict into the report, and returns the program if there is one.
@@ -148,7 +143,7 @@ fn conclude(verdict: Verdict, report: &mut Report) -> Option<Program> {
 }
 
 /// Scores a program that has passed the training batch.
-fn score(context: &Context, task: &Task, params: &Cells, report: &mut Report) {
+fn score(context: &Context, task: &Task, params: &Values, report: &mut Report) {
     for (index, batch) in task.batches().iter().enumerate() {
         let (name, total) = (batch.name().to_owned(), batch.examples().len());
         let held_out = if index == 0 { 0..0 } else { 0..total };
@@ -158,7 +153,7 @@ fn score(context: &Context, task: &Task, params: &Cells, report: &mut Report) {
                 let message = format!("the solve was stopped before batch `{name}` was scored");
                 return report.diagnostics.push(Diagnostic::warning(message));
             }
-            passed -= usize::from(task.verify(params, index, example).is_err());
+            passed -= usize::from(task.check(params, index, example).is_err());
         }
         report.batches.push(Score {
             name,

@@ -1,10 +1,10 @@
 //! What a search takes over from the last one of its task.
 
-use terpd_lang::Cells;
+use terpd_lang::Values;
 
 /// The last program of a task whose files have changed since.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Previous {
     pub backend: Option<String>,
-    pub params: Option<Cells>,
+    pub params: Option<Values>,
 }

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use terpd_lang::Diagnostic;
+use terpd_lang::{Diagnostic, Values};
 
 use crate::report::result::{FORMAT, Report, Status};
 use crate::solve::previous::Previous;
@@ -34,7 +34,7 @@ struct Written<'a> {
 struct Read {
     format: u32,
     backend: Option<String>,
-    params: Option<terpd_lang::Cells>,
+    params: Option<Values>,
     previous: Option<Previous>,
 }
 

@@ -155,11 +155,11 @@ impl Tracked {
 
     /// Keeps the program and the winner of a result, even a stale one, for the next search.
     pub fn remember(&mut self, report: &Report) {
-        if report.backend.is_some() || report.params.is_some() {
+        if report.backend.is_some() || report.values.is_some() {
             let older = self.previous.take().and_then(|previous| previous.params);
             self.previous = Some(Previous {
                 backend: report.backend.clone(),
-                params: report.params.clone().or(older),
+                params: report.values.clone().or(older),
             });
         }
     }
