@@ -124,15 +124,6 @@ impl Grid {
     pub fn get(&self, index: &[u32]) -> Option<u32> {
         *self.values.get(offset(&self.shape, index)?)?
     }
-
-    pub(crate) fn unset(array: &Array) -> Self {
-        let values = vec![None; array.sizes.len()];
-        Self {
-            name: array.name.clone(),
-            shape: array.shape.clone(),
-            values,
-        }
-    }
 }
 
 /// The row-major position of `index`, if it lies within `shape`.

@@ -39,4 +39,4 @@ pub use domain::Domain;
 pub use source::Source;
 pub use task::{Batch, Run, Size, Task};
 pub use value::{Value, Values};
-pub use verify::{Failure, Miss};
+pub use verify::{Failure, Mismatch, Miss};

@@ -207,9 +207,8 @@ impl Task {
     /// If there is no such batch or example.
     pub fn check(&self, params: &Values, batch: usize, example: usize) -> Result<(), Failure> {
         let batch = &self.batches[batch];
-        let params = Cells::from(params);
-        let trial = self.trial(&params, batch.template, &batch.examples[example]);
-        verify::run(&trial, &[]).0
+        self.trial(params, batch.template, &batch.examples[example], &[])
+            .0
     }
 
     /// As [`Task::check`], with the values of all cells.
@@ -239,12 +238,8 @@ impl Task {
     }
 
     fn trace_in(&self, params: &Values, template: usize, example: &Example) -> Run {
-        let (params, arrays) = (
-            Cells::from(params),
-            &self.templates[template].lowered.arrays,
-        );
-        let (ended, cells) = verify::run(&self.trial(&params, template, example), arrays);
-        let values = Values::from(&cells);
+        let arrays = &self.templates[template].lowered.arrays;
+        let (ended, values) = self.trial(params, template, example, arrays);
         Run {
             failure: ended.err(),
             cells: Cells::shaped(&values, arrays),
@@ -252,25 +247,26 @@ impl Task {
         }
     }
 
-    fn trial<'a>(&'a self, params: &'a Cells, template: usize, example: &Example) -> Trial<'a> {
-        let Template {
-            hypers, lowered, ..
-        } = &self.templates[template];
-        let outputs = lowered.outputs.iter().zip(&example.outputs);
-        Trial {
+    /// How the run ends, and the final values of `wanted`.
+    fn trial(
+        &self,
+        params: &Values,
+        template: usize,
+        example: &Example,
+        wanted: &[Array],
+    ) -> (Result<(), Failure>, Values) {
+        let template = &self.templates[template];
+        let (inputs, outputs) = template.example_values(example);
+        let trial = Trial {
             model: &self.model,
-            hypers,
+            hypers: &template.hypers,
             params,
-            cells: lowered.cells,
-            inputs: lowered
-                .inputs
-                .iter()
-                .zip(example.inputs.iter().copied())
-                .collect(),
-            outputs: outputs
-                .filter_map(|(cell, &value)| Some((cell, value?)))
-                .collect(),
-        }
+            inputs: &inputs,
+            outputs: &outputs,
+            cells: template.lowered.cells,
+            from_end: &Default::default(),
+        };
+        verify::run(&trial, wanted)
     }
 }
 

@@ -1,287 +1,287 @@
-//! Built-in functions, methods and slices.
+//! Built-in functions.
 
-use std::rc::Rc;
+use std::cmp::Ordering;
 
-use super::operators::arithmetic;
-use super::value::{Sequence, Value};
-use super::{Machine, Outcome, fault};
-use crate::limits;
-use crate::syntax::{Builtin, Method, Operator, Span};
+use dashu_int::IBig;
+use dashu_int::ops::Abs;
+
+use super::failure::{Outcome, fault};
+use super::machine::{Machine, check_length};
+use super::number;
+use super::value::{Entries, Key, Range, Sequence, Value};
+use crate::syntax::{
+    BUILTINS, Builtin, Expr, ExprKind, Operator, Span, Symbol, has_keywords, keywords,
+};
 
 impl Machine<'_> {
-    pub(super) fn builtin(
+    #[inline(never)]
+    pub fn call_builtin(
         &mut self,
         builtin: Builtin,
-        arguments: &[Value],
+        arguments: &[Expr],
         span: Span,
     ) -> Outcome<Value> {
-        let number = |at: usize| self.number(&arguments[at], span);
-        let items = || {
-            arguments
-                .first()
-                .map_or(Ok(Vec::new()), |list| Ok(list.sequence(span)?.to_vec()))
-        };
-        let truths = || {
-            items().and_then(|items| {
-                items
-                    .iter()
-                    .map(|item| self.is_true(item, span))
-                    .collect::<Outcome<Vec<_>>>()
-            })
-        };
-        let list = |items: Vec<Value>| Value::sequence_of(items, false);
-        let tuple = |items: Vec<Value>| Value::sequence_of(items, true);
-        Ok(match (builtin, arguments.len()) {
-            (Builtin::Int, _) => Value::Int(number(0)?),
-            (Builtin::Bool, _) => Value::Int(self.is_true(&arguments[0], span)?.into()),
-            (Builtin::Abs, _) => Value::Int(arithmetic(
-                Operator::Multiply,
-                number(0)?,
-                number(0)?.signum(),
-                span,
-            )?),
-            (Builtin::Pow, 2) => {
-                self.operate(Operator::Power, &arguments[0], &arguments[1], span)?
+        match (
+            builtin,
+            arguments.first().map(|first| &first.kind),
+            arguments.len(),
+        ) {
+            (Builtin::Any | Builtin::All, Some(ExprKind::Generator(item, clauses)), 1) => {
+                let all = builtin == Builtin::All;
+                let exhausted = self.iterate(clauses, &mut |this| Ok(this.holds(item)? == all))?;
+                Ok((exhausted == all).into())
             }
-            (Builtin::Pow, _) => {
-                Value::Int(modular_power(number(0)?, number(1)?, number(2)?, span)?)
+            (Builtin::Next, Some(ExprKind::Generator(item, clauses)), 1 | 2)
+                if !has_keywords(arguments) =>
+            {
+                let mut found = self.values(&arguments[1..])?.pop();
+                self.iterate(clauses, &mut |this| {
+                    found = Some(this.value(item)?);
+                    Ok(false)
+                })?;
+                found.map_or_else(|| fault(span, "the generator has no item"), Ok)
             }
-            (Builtin::Divmod, _) => {
-                let part = |operator| self.operate(operator, &arguments[0], &arguments[1], span);
-                tuple(vec![part(Operator::Divide)?, part(Operator::Modulo)?])
+            (_, Some(kind), 1) if !matches!(kind, ExprKind::Starred(_) | ExprKind::Keyword(..)) => {
+                match (builtin, self.value(&arguments[0])?) {
+                    (Builtin::Range, Value::Int(length @ 0..)) => {
+                        Ok(Sequence::Range(Range::Narrow(0, 1, length as usize)).into())
+                    }
+                    (_, value) => self.builtin(builtin, &[value], &[], span),
+                }
             }
-            (Builtin::Range, 1) => range(0, number(0)?, 1, span)?,
-            (Builtin::Range, 2) => range(number(0)?, number(1)?, 1, span)?,
-            (Builtin::Range, _) => range(number(0)?, number(1)?, number(2)?, span)?,
-            (Builtin::Len, _) => Value::Int(arguments[0].sequence(span)?.len() as i64),
-            (Builtin::List, _) => list(items()?),
-            (Builtin::Tuple, _) => tuple(items()?),
-            (Builtin::Reversed, _) => list(items()?.into_iter().rev().collect()),
-            (Builtin::Sorted, _) => list(self.sorted(items()?, span)?),
-            (Builtin::All, _) => Value::Int((!truths()?.contains(&false)).into()),
-            (Builtin::Any, _) => Value::Int(truths()?.contains(&true).into()),
-            (Builtin::Sum, _) => {
-                let start = self.loaded(arguments.get(1).unwrap_or(&Value::Int(0)), span)?;
-                items()?.iter().try_fold(start, |sum, item| {
-                    self.operate(Operator::Add, &sum, item, span)
-                })?
+            _ => {
+                let values = self.values(arguments)?;
+                self.builtin(builtin, &values, &keywords(arguments), span)
             }
-            (Builtin::Enumerate, given) => {
-                let start = if given == 2 { number(1)? } else { 0 };
-                let pair = |(at, item)| {
-                    Ok(tuple(vec![
-                        Value::Int(arithmetic(Operator::Add, start, at, span)?),
-                        item,
-                    ]))
-                };
-                list((0..).zip(items()?).map(pair).collect::<Outcome<_>>()?)
+        }
+    }
+
+    /// The last of `values` are those of `keywords`.
+    pub fn builtin(
+        &mut self,
+        builtin: Builtin,
+        values: &[Value],
+        keywords: &[Symbol],
+        span: Span,
+    ) -> Outcome<Value> {
+        let (arguments, given) = values.split_at(values.len() - keywords.len());
+        match (builtin, arguments) {
+            (Builtin::Min, [_, ..]) => self.extreme(Ordering::Less, values, keywords, span),
+            (Builtin::Max, [_, ..]) => self.extreme(Ordering::Greater, values, keywords, span),
+            (Builtin::Sorted, [items]) => {
+                let sorted = self.sorted(items, given, keywords, span)?;
+                self.list(sorted, span)
             }
-            (Builtin::Zip, _) => {
-                let lists = arguments
-                    .iter()
-                    .map(|list| list.sequence(span))
-                    .collect::<Outcome<Vec<_>>>()?;
-                list(
-                    (0..)
-                        .map_while(|at| {
-                            lists
-                                .iter()
-                                .map(|list| list.get(at))
-                                .collect::<Option<_>>()
-                                .map(tuple)
-                        })
-                        .collect(),
+            (Builtin::Sum | Builtin::Enumerate, [items]) => {
+                let [start] = self.named(["start"], given, keywords, span)?;
+                self.on_items(
+                    builtin,
+                    &[items.clone(), start.cloned().unwrap_or(Value::Int(0))],
+                    span,
                 )
             }
-            (Builtin::Min | Builtin::Max, given) => {
-                let mut candidates = if given == 1 {
-                    items()?
-                } else {
-                    arguments.to_vec()
-                }
-                .into_iter();
-                let Some(mut best) = candidates.next() else {
-                    return fault(span, "the list is empty");
+            (Builtin::Dict, [] | [_]) => {
+                let mut entries = match arguments {
+                    [source] => self.entries(source, span)?,
+                    _ => Entries::default(),
                 };
-                for candidate in candidates {
-                    let order = self.order(&candidate, &best, span)?;
-                    if order.is_ne() && order.is_gt() == (builtin == Builtin::Max) {
-                        best = candidate;
-                    }
-                }
-                best
+                let names = keywords
+                    .iter()
+                    .map(|&name| Key(Value::text(self.trial.model.name(name))));
+                entries.extend(names.zip(given.iter().cloned()));
+                Ok(Value::table(entries, false))
             }
-            _ => return fault(span, "this is not valid"),
+            _ if keywords.is_empty() => self.on_scalars(builtin, arguments, span),
+            _ => miscalled(builtin, span),
+        }
+    }
+
+    /// The value of each of `names` among the keywords of a call, which may have no others.
+    pub fn named<'v, const N: usize>(
+        &self,
+        names: [&str; N],
+        given: &'v [Value],
+        keywords: &[Symbol],
+        span: Span,
+    ) -> Outcome<[Option<&'v Value>; N]> {
+        let mut found = [None; N];
+        for (&keyword, value) in keywords.iter().zip(given) {
+            let keyword = self.trial.model.name(keyword);
+            match names.iter().position(|&name| name == keyword) {
+                Some(at) => found[at] = Some(value),
+                None => return fault(span, format!("there is no argument `{keyword}`")),
+            }
+        }
+        Ok(found)
+    }
+
+    fn on_scalars(&mut self, builtin: Builtin, arguments: &[Value], span: Span) -> Outcome<Value> {
+        let integer = |value| self.integer(value, span);
+        Ok(match (builtin, arguments) {
+            (Builtin::Int, [value]) => match self.loaded(value, span)? {
+                Value::Text(text) => number::parse(&text, 10, span)?,
+                value @ Value::Int(_) => value,
+                value => self.integer(&value, span)?.into(),
+            },
+            (Builtin::Int, [text, base]) => {
+                number::parse(&self.text(text, span)?, self.saturated(base, span)?, span)?
+            }
+            (Builtin::Str, [value]) => match self.loaded(value, span)? {
+                text @ Value::Text(_) => text,
+                value => Value::text(&self.integer(&value, span)?.to_string()),
+            },
+            (Builtin::Bin, [value]) => Value::text(&format!("{:#b}", integer(value)?)),
+            (Builtin::Hex, [value]) => Value::text(&format!("{:#x}", integer(value)?)),
+            (Builtin::Chr, [code]) => {
+                match u32::try_from(integer(code)?).ok().and_then(char::from_u32) {
+                    Some(character) => Value::character(character),
+                    None => return fault(span, "no character has this code"),
+                }
+            }
+            (Builtin::Ord, [text]) => match self.text(text, span)?.parse::<char>() {
+                Ok(character) => Value::Int(u32::from(character).into()),
+                Err(_) => return fault(span, "`ord` takes one character"),
+            },
+            (Builtin::Bool, [value]) => self.is_true(value, span)?.into(),
+            (Builtin::Abs, [value]) => integer(value)?.abs().into(),
+            (Builtin::Pow, [base, exponent]) => {
+                self.operate(Operator::Power, base, exponent, span)?
+            }
+            (Builtin::Pow, [base, exponent, modulus]) => {
+                let (base, exponent, modulus) =
+                    (integer(base)?, integer(exponent)?, integer(modulus)?);
+                self.spend(number::bits(&exponent) * number::bits(&modulus) / 512, span)?;
+                number::modular_power(&base, &exponent, &modulus, span)?
+            }
+            (Builtin::Divmod, [a, b]) => {
+                let mut part = |operator| self.operate(operator, a, b, span);
+                let parts = vec![part(Operator::Divide)?, part(Operator::Modulo)?];
+                self.tuple(parts, span)?
+            }
+            (Builtin::Range, [stop]) => {
+                number::range([IBig::ZERO, integer(stop)?, IBig::ONE], span)?
+            }
+            (Builtin::Range, [start, stop]) => {
+                number::range([integer(start)?, integer(stop)?, IBig::ONE], span)?
+            }
+            (Builtin::Range, [start, stop, step]) => {
+                number::range([integer(start)?, integer(stop)?, integer(step)?], span)?
+            }
+            (Builtin::Isinstance, [value, types]) => {
+                let types = types.as_tuple().unwrap_or(&arguments[1..]);
+                let test = |any, class| Outcome::Ok(any || self.is_instance(value, class, span)?);
+                types.iter().try_fold(false, test)?.into()
+            }
+            _ => return self.on_items(builtin, arguments, span),
         })
     }
 
-    pub(super) fn method(
-        &mut self,
-        method: Method,
-        receiver: &Value,
-        arguments: &[Value],
-        span: Span,
-    ) -> Outcome<Value> {
-        let result = |number: i64| Ok(Value::Int(number));
-        match method {
-            Method::BitCount => {
-                return result(
-                    self.number(receiver, span)?
-                        .unsigned_abs()
-                        .count_ones()
-                        .into(),
-                );
+    fn on_items(&mut self, builtin: Builtin, arguments: &[Value], span: Span) -> Outcome<Value> {
+        let items = match (builtin, arguments) {
+            (Builtin::Len, [items]) => {
+                return Ok(match items.as_range() {
+                    Some(range) => range.parts()[2].clone().into(),
+                    None => self.length(items, span)?.into(),
+                });
             }
-            Method::BitLength => {
-                return result(
-                    self.number(receiver, span)?
-                        .unsigned_abs()
-                        .checked_ilog2()
-                        .map_or(0, |log| log + 1)
-                        .into(),
-                );
-            }
-            Method::Count => return result(self.occurrences(&arguments[0], receiver, span)?),
-            Method::Index => {
-                for (at, item) in (0..).zip(receiver.sequence(span)?.to_vec()) {
-                    if self.same(&item, &arguments[0], span)? {
-                        return result(at);
-                    }
+            (Builtin::Set, []) => return Ok(Value::table(Entries::default(), true)),
+            (Builtin::Set, [items]) => return self.new_set(items, span),
+            (Builtin::All | Builtin::Any, [items]) => {
+                let items = self.members(items, span)?;
+                let truths = items
+                    .iter()
+                    .map(|item| self.is_true(item, span).map(usize::from));
+                let count = truths.sum::<Outcome<usize>>()?;
+                return Ok(if builtin == Builtin::All {
+                    count == items.len()
+                } else {
+                    count > 0
                 }
-                return fault(span, "the value is not in the list");
+                .into());
             }
-            Method::Pop => {
-                let index = arguments
-                    .first()
-                    .map_or(Ok(-1), |index| self.number(index, span))?;
-                let at = receiver.sequence(span)?.position(index, span)?;
-                return Ok(receiver.list(span)?.borrow_mut().remove(at));
+            (Builtin::Sum, [items, start]) => {
+                let (items, start) = (self.members(items, span)?, self.loaded(start, span)?);
+                if let Value::Text(_) = start {
+                    return fault(span, "strings cannot be summed: join them");
+                }
+                return items.iter().try_fold(start, |sum, item| {
+                    self.operate(Operator::Add, &sum, item, span)
+                });
             }
-            Method::Append => receiver.list(span)?.borrow_mut().push(arguments[0].clone()),
-            Method::Extend => {
-                let mut more = arguments[0].sequence(span)?.to_vec();
-                receiver.list(span)?.borrow_mut().append(&mut more);
+            (Builtin::List | Builtin::Tuple, []) => Vec::new(),
+            (Builtin::List | Builtin::Tuple, [items]) => self.items(items, span)?,
+            (Builtin::Reversed, [items]) => self.items(items, span)?.into_iter().rev().collect(),
+            (Builtin::Enumerate, [items, start]) => {
+                let (items, start) = (self.items(items, span)?, self.integer(start, span)?.into());
+                let pair = |(at, item): (usize, _)| {
+                    let number = self.operate(Operator::Add, &start, &at.into(), span)?;
+                    self.tuple(vec![number, item], span)
+                };
+                items
+                    .into_iter()
+                    .enumerate()
+                    .map(pair)
+                    .collect::<Outcome<_>>()?
             }
-            Method::Insert => {
-                let at = slice_bound(
-                    self.number(&arguments[0], span)?,
-                    receiver.sequence(span)?.len() as i64,
-                    1,
-                );
-                receiver
-                    .list(span)?
-                    .borrow_mut()
-                    .insert(at as usize, arguments[1].clone());
+            (Builtin::Zip, lists) => {
+                let rows = self.rows(lists, span)?.into_iter();
+                rows.map(|row| self.tuple(row, span))
+                    .collect::<Outcome<_>>()?
             }
-            Method::Copy => {
-                return self.slice(receiver, &[Value::None, Value::None, Value::None], span);
+            (Builtin::Map, [function, lists @ ..]) if !lists.is_empty() => {
+                let rows = self.rows(lists, span)?.into_iter();
+                rows.map(|row| self.apply(function, row, span))
+                    .collect::<Outcome<_>>()?
             }
-            Method::Reverse => receiver.list(span)?.borrow_mut().reverse(),
-            Method::Sort => {
-                let sorted = self.sorted(receiver.sequence(span)?.to_vec(), span)?;
-                receiver.list(span)?.replace(sorted);
+            (Builtin::Filter, [test, items]) => {
+                let mut kept = Vec::new();
+                for item in self.items(items, span)? {
+                    let truth = match test {
+                        Value::None => item.clone(),
+                        _ => self.apply(test, vec![item.clone()], span)?,
+                    };
+                    kept.extend(self.is_true(&truth, span)?.then_some(item));
+                }
+                kept
             }
-            _ => return fault(span, "this is not valid"),
-        }
-        if receiver.sequence(span)?.len() > limits::LIST {
-            fault(span, "the list is too long")
-        } else {
-            Ok(Value::None)
-        }
-    }
-
-    pub(super) fn slice(&self, base: &Value, bounds: &[Value], span: Span) -> Outcome<Value> {
-        let sequence = base.sequence(span)?;
-        let length = sequence.len() as i64;
-        let given = |at: usize, default: i64| {
-            if matches!(bounds[at], Value::None) {
-                Ok(default)
-            } else {
-                self.number(&bounds[at], span)
-            }
+            _ => return miscalled(builtin, span),
         };
-        let step = given(2, 1)?;
-        let (first, last) = if step < 0 {
-            (length, -length - 1)
-        } else {
-            (0, length)
-        };
-        let [start, stop] =
-            [given(0, first)?, given(1, last)?].map(|bound| slice_bound(bound, length, step));
-        let positions = range(start, stop, step, span)?.sequence(span)?.to_vec();
-        let items = positions
-            .iter()
-            .filter_map(|at| sequence.get(self.number(at, span).ok()? as usize));
-        Ok(Value::sequence_of(items.collect(), sequence.is_tuple()))
+        self.sequence(items, builtin == Builtin::Tuple, span)
     }
 
-    /// `value`, read if it is a cell.
-    pub(super) fn loaded(&self, value: &Value, span: Span) -> Outcome<Value> {
-        match value {
-            Value::Cell(_) => self.number(value, span).map(Value::Int),
-            _ => Ok(value.clone()),
+    /// The first items of `lists`, then their second, until one of them ends.
+    fn rows(&mut self, lists: &[Value], span: Span) -> Outcome<Vec<Vec<Value>>> {
+        let cursors = lists.iter().map(|list| self.cursor(list, span));
+        let (mut cursors, mut rows) = (cursors.collect::<Outcome<Vec<_>>>()?, Vec::new());
+        loop {
+            let row = cursors.iter_mut().map(|cursor| self.advance(cursor, span));
+            match row.collect::<Outcome<Option<Vec<_>>>>()? {
+                Some(row) if !row.is_empty() => rows.push(row),
+                _ => return Ok(rows),
+            }
+            self.spend(lists.len(), span)?;
+            check_length(rows.len(), span)?;
         }
     }
 
-    /// Merges sorted halves, since a comparison can fault and the library's sorts cannot.
-    fn sorted(&mut self, mut items: Vec<Value>, span: Span) -> Outcome<Vec<Value>> {
-        if items.len() < 2 {
-            return Ok(items);
-        }
-        let back = items.split_off(items.len() / 2);
-        let (mut front, mut back) = (self.sorted(items, span)?, self.sorted(back, span)?);
-        let mut largest_first = Vec::new();
-        while let (Some(a), Some(b)) = (front.last(), back.last()) {
-            let larger = if self.order(a, b, span)?.is_gt() {
-                &mut front
-            } else {
-                &mut back
-            };
-            largest_first.extend(larger.pop());
-        }
-        Ok(front
-            .into_iter()
-            .chain(back)
-            .chain(largest_first.into_iter().rev())
-            .collect())
+    /// Whatever a cell holds, it is no list, so only a test for a number or a string reads it.
+    fn is_instance(&self, value: &Value, class: &Value, span: Span) -> Outcome<bool> {
+        Ok(match class {
+            Value::Builtin(Builtin::Int) => self.loaded(value, span)?.is_integer(),
+            Value::Builtin(Builtin::Str) => matches!(self.loaded(value, span)?, Value::Text(_)),
+            Value::Builtin(Builtin::List) => value.is_sequence() && !value.is_tuple(),
+            Value::Builtin(Builtin::Tuple) => value.is_tuple(),
+            Value::Builtin(Builtin::Dict) => matches!(value, Value::Table(table) if !table.is_set),
+            Value::Builtin(Builtin::Set) => matches!(value, Value::Table(table) if table.is_set),
+            _ => return miscalled(Builtin::Isinstance, span),
+        })
     }
 }
 
-fn slice_bound(bound: i64, length: i64, step: i64) -> i64 {
-    let backwards = i64::from(step < 0);
-    if bound < 0 {
-        (bound + length).max(-backwards)
-    } else {
-        bound.min(length - backwards)
-    }
-}
-
-fn range(start: i64, stop: i64, step: i64, span: Span) -> Outcome<Value> {
-    let (distance, stride) = (i128::from(stop) - i128::from(start), i128::from(step));
-    match (distance + stride - stride.signum()).checked_div(stride) {
-        Some(length) if length <= limits::LIST as i128 => {
-            Ok(Value::Sequence(Rc::new(Sequence::Range {
-                start,
-                step,
-                length: length.max(0) as usize,
-            })))
-        }
-        Some(_) => fault(span, "the range is too long"),
-        None => fault(span, "a step of 0"),
-    }
-}
-
-fn modular_power(base: i64, mut exponent: i64, modulus: i64, span: Span) -> Outcome<i64> {
-    if exponent < 0 || modulus == 0 {
-        return fault(span, "a negative exponent, or a modulus of 0");
-    }
-    let (mut square, mut power) = (i128::from(base), 1);
-    while exponent > 0 {
-        if exponent % 2 == 1 {
-            power = power * square % i128::from(modulus);
-        }
-        square = square * square % i128::from(modulus);
-        exponent /= 2;
-    }
-    arithmetic(Operator::Modulo, power as i64, modulus, span)
+fn miscalled<T>(builtin: Builtin, span: Span) -> Outcome<T> {
+    let name = BUILTINS
+        .iter()
+        .find(|known| known.1 == builtin)
+        .map_or("", |known| known.0);
+    fault(span, format!("`{name}` cannot be called so"))
 }

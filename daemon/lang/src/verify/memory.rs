@@ -1,281 +1,326 @@
-//! The cells of a run, and the rules for reading and setting them.
-
-use std::collections::BTreeMap;
+//! Where the cells of a run lie, and what they hold.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::value::Value;
-use super::{Machine, Outcome, fault, miss};
-use crate::cells::{index_at, label};
-use crate::diagnostic::domain;
-use crate::syntax::{Declaration, Expr, Span};
-use crate::{Kind, limits};
+use super::domain::Domain;
+use super::failure::{Outcome, fault};
+use super::value::{CellRef, Row, Value};
+use crate::cells::{Kind, index_at, label};
+use crate::limits;
+use crate::syntax::Span;
 
 /// A shape, or an index.
-type Extents = SmallVec<[u32; 4]>;
-
-#[derive(Clone, Copy)]
-pub struct CellRef(u32);
-
-#[derive(Clone, Copy)]
-pub struct ArrayRef(u32);
+pub type Extents = SmallVec<[u32; 4]>;
 
 pub struct Memory<'a> {
     slots: Vec<Slot>,
     arrays: Vec<Array<'a>>,
-    by_name: FxHashMap<&'a str, ArrayRef>,
+    /// The latest array of each name.
+    by_name: FxHashMap<&'a str, u32>,
+    /// The domain of each run of cells, with the first of them.
+    domains: Vec<(u32, Domain)>,
+    /// The contents of cells that are no small integers.
+    others: Vec<Value>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Slot {
-    array: ArrayRef,
-    size: u32,
-    value: Option<u32>,
+    /// A small integer, or a place in `others`.
+    content: i64,
+    state: State,
+    is_param: bool,
+    /// See [`Domain::surely_below`].
+    below: u32,
+    array: u32,
     /// Where it was set, or else declared.
     origin: Span,
 }
 
-struct Array<'a> {
-    name: &'a str,
-    kind: Kind,
-    shape: Extents,
-    first: usize,
-    /// The cells, if they are declared one by one.
-    elements: BTreeMap<Extents, CellRef>,
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Unset,
+    Small,
+    Other,
 }
 
-impl Array<'_> {
-    #[inline(never)]
-    fn element(&self, index: &[impl Copy + Into<i64>]) -> Option<CellRef> {
-        let index = index.iter().map(|&i| u32::try_from(i.into()).ok());
-        self.elements
-            .get(&index.collect::<Option<Extents>>()?)
-            .copied()
-    }
+pub struct Array<'a> {
+    pub name: &'a str,
+    pub kind: Kind,
+    pub is_hex: bool,
+    pub rank: usize,
+    pub span: Span,
+    pub form: Form,
 }
 
-impl Memory<'_> {
-    pub fn new(cells: usize, names: usize) -> Self {
+pub enum Form {
+    /// Its cells follow `first` in row-major order.
+    Whole {
+        first: u32,
+        shape: Extents,
+        /// Empty, or for each dimension, if it is ragged, the length of each of its rows.
+        lengths: Vec<Option<Vec<Option<u32>>>>,
+    },
+    /// The items of each row, starting with the whole: the numbers of rows, or at last of cells.
+    Tree(Vec<Vec<Option<u32>>>),
+}
+
+impl<'a> Memory<'a> {
+    pub fn new(cells: usize) -> Self {
         Self {
             slots: Vec::with_capacity(cells),
-            arrays: Vec::with_capacity(names),
-            by_name: FxHashMap::with_capacity_and_hasher(names, Default::default()),
+            arrays: Vec::with_capacity(8),
+            by_name: FxHashMap::with_capacity_and_hasher(8, Default::default()),
+            domains: Vec::with_capacity(8),
+            others: Vec::new(),
         }
     }
 
-    pub fn array(&self, name: &str) -> Option<ArrayRef> {
-        self.by_name.get(name).copied()
+    /// Adds an array, whose cells are added next.
+    pub fn add_array(&mut self, array: Array<'a>) -> Row {
+        let id = self.arrays.len() as u32;
+        self.by_name.insert(array.name, id);
+        self.arrays.push(array);
+        Row {
+            array: id,
+            number: 0,
+            depth: 0,
+        }
     }
 
-    pub fn value(&self, cell: CellRef) -> Option<u32> {
-        self.slots[cell.0 as usize].value
+    /// The number that the next cell will have.
+    pub fn next_cell(&self) -> u32 {
+        self.slots.len() as u32
+    }
+
+    pub fn add_cells(
+        &mut self,
+        whole: Row,
+        count: usize,
+        domain: Domain,
+        origin: Span,
+    ) -> Outcome<()> {
+        if count > limits::CELLS - self.slots.len() {
+            return fault(origin, "too many cells");
+        }
+        let slot = Slot {
+            content: 0,
+            state: State::Unset,
+            is_param: self.array(whole).kind == Kind::Param,
+            below: domain.surely_below(),
+            array: whole.array,
+            origin,
+        };
+        self.domains.push((self.next_cell(), domain));
+        self.slots.resize(self.slots.len() + count, slot);
+        Ok(())
+    }
+
+    /// Makes room in a tree for the row or the cell at `index`, and puts `cell` there.
+    pub fn graft(&mut self, whole: Row, index: &[u32], cell: Option<CellRef>) {
+        let Form::Tree(rows) = &mut self.arrays[whole.array as usize].form else {
+            return;
+        };
+        let mut row = 0;
+        for (depth, &at) in (1..).zip(index) {
+            let (at, fresh) = (at as usize, rows.len() as u32);
+            if rows[row].len() <= at {
+                rows[row].resize(at + 1, None);
+            }
+            if let (Some(cell), true) = (cell, depth == index.len()) {
+                rows[row][at] = Some(cell.0);
+                return;
+            }
+            row = *rows[row][at].get_or_insert(fresh) as usize;
+            rows.resize_with(rows.len().max(row + 1), Vec::new);
+        }
+    }
+
+    pub fn named(&self, name: &str) -> Option<Row> {
+        let array = *self.by_name.get(name)?;
+        Some(Row {
+            array,
+            number: 0,
+            depth: 0,
+        })
+    }
+
+    pub fn array(&self, row: Row) -> &Array<'a> {
+        &self.arrays[row.array as usize]
+    }
+
+    pub fn array_of(&self, cell: CellRef) -> &Array<'a> {
+        &self.arrays[self.slots[cell.0 as usize].array as usize]
+    }
+
+    /// A row that no index is left for is a cell.
+    pub fn value_of(&self, row: Row) -> Value {
+        let array = self.array(row);
+        match array.form {
+            _ if usize::from(row.depth) < array.rank => Value::Row(row),
+            Form::Whole { first, .. } => Value::Cell(CellRef(first + row.number)),
+            Form::Tree(_) => Value::Cell(CellRef(row.number)),
+        }
+    }
+
+    /// The cell at these indices, in the usual case of a whole array of fixed shape.
+    #[inline(always)]
+    pub fn cell(&self, row: Row, index: &[i64]) -> Option<CellRef> {
+        let Form::Whole {
+            first,
+            shape,
+            lengths,
+        } = &self.array(row).form
+        else {
+            return None;
+        };
+        let shape = shape.get(usize::from(row.depth)..)?;
+        if shape.len() != index.len() || !lengths.is_empty() {
+            return None;
+        }
+        let mut at = row.number;
+        for (&i, &length) in index.iter().zip(shape) {
+            at = at * length + u32::try_from(i).ok().filter(|&i| i < length)?;
+        }
+        Some(CellRef(first + at))
+    }
+
+    /// The row or cell at `at`, if there is room for one, whatever the length of a ragged row.
+    #[inline]
+    pub fn item(&self, row: Row, at: usize) -> Option<Value> {
+        let number = match &self.array(row).form {
+            Form::Whole { shape, .. } => {
+                let most = shape[usize::from(row.depth)];
+                (at < most as usize).then(|| row.number * most + at as u32)?
+            }
+            Form::Tree(rows) => (*rows[row.number as usize].get(at)?)?,
+        };
+        Some(self.value_of(Row {
+            number,
+            depth: row.depth + 1,
+            ..row
+        }))
+    }
+
+    /// The length that a row has room for.
+    pub fn room(&self, row: Row) -> usize {
+        match &self.array(row).form {
+            Form::Whole { shape, .. } => shape[usize::from(row.depth)] as usize,
+            Form::Tree(rows) => rows[row.number as usize].len(),
+        }
+    }
+
+    /// `None` for a row of fixed length; else its length, if that is set.
+    pub fn ragged_length(&self, row: Row) -> Option<Option<u32>> {
+        match &self.array(row).form {
+            Form::Whole { lengths, .. } => {
+                Some(lengths.get(usize::from(row.depth))?.as_ref()?[row.number as usize])
+            }
+            Form::Tree(_) => None,
+        }
+    }
+
+    pub fn put_length(&mut self, row: Row, length: usize) {
+        if let Form::Whole { lengths, .. } = &mut self.arrays[row.array as usize].form
+            && let Some(Some(lengths)) = lengths.get_mut(usize::from(row.depth))
+        {
+            lengths[row.number as usize] = Some(length as u32);
+        }
+    }
+
+    #[inline(always)]
+    pub fn small(&self, cell: CellRef) -> Option<i64> {
+        let slot = &self.slots[cell.0 as usize];
+        (slot.state == State::Small).then_some(slot.content)
+    }
+
+    #[inline]
+    pub fn content(&self, cell: CellRef) -> Option<Value> {
+        let slot = &self.slots[cell.0 as usize];
+        match slot.state {
+            State::Unset => None,
+            State::Small => Some(Value::Int(slot.content)),
+            State::Other => Some(self.others[slot.content as usize].clone()),
+        }
+    }
+
+    /// Sets a cell if that is plainly no fault, and says whether it did.
+    #[inline(always)]
+    pub fn put_small(&mut self, cell: CellRef, value: i64, span: Span) -> bool {
+        let slot = &mut self.slots[cell.0 as usize];
+        let fits =
+            slot.state == State::Unset && !slot.is_param && (value as u64) < slot.below.into();
+        if fits {
+            (slot.content, slot.state, slot.origin) = (value, State::Small, span);
+        }
+        fits
+    }
+
+    /// Stores a value if it is in the cell's domain, and otherwise gives it back.
+    #[inline]
+    pub fn put(&mut self, cell: CellRef, value: Value, span: Span) -> Result<(), Value> {
+        let below = self.slots[cell.0 as usize].below.into();
+        let (content, state) = match value {
+            Value::Int(small) if (0..below).contains(&small) => (small, State::Small),
+            _ if !self.domain(cell).contains(&value) => return Err(value),
+            Value::Int(small) => (small, State::Small),
+            _ => {
+                self.others.push(value);
+                (self.others.len() as i64 - 1, State::Other)
+            }
+        };
+        let slot = &mut self.slots[cell.0 as usize];
+        (slot.content, slot.state, slot.origin) = (content, state, span);
+        Ok(())
+    }
+
+    pub fn domain(&self, cell: CellRef) -> &Domain {
+        &self.domains[self.domains.partition_point(|&(first, _)| first <= cell.0) - 1].1
     }
 
     pub fn origin(&self, cell: CellRef) -> Span {
         self.slots[cell.0 as usize].origin
     }
 
-    #[inline]
-    pub fn index(&self, array: ArrayRef, index: &[i64], span: Span) -> Outcome<CellRef> {
-        match self.cell(array, index) {
-            Some(cell) => Ok(cell),
-            None => self.out_of_range(array, index, span),
-        }
+    #[cold]
+    pub fn label(&self, cell: CellRef) -> String {
+        let array = self.array_of(cell);
+        let number = match array.form {
+            Form::Whole { first, .. } => cell.0 - first,
+            Form::Tree(_) => cell.0,
+        };
+        label(array.name, &array.index(number, array.rank))
+    }
+
+    pub fn index(&self, row: Row) -> Vec<u32> {
+        self.array(row).index(row.number, row.depth.into())
     }
 
     #[cold]
-    fn out_of_range(&self, array: ArrayRef, index: &[i64], span: Span) -> Outcome<CellRef> {
-        let name = self.arrays[array.0 as usize].name;
-        fault(span, format!("`{}` is out of range", label(name, index)))
-    }
-
-    #[cold]
-    fn misuse<T>(&self, cell: CellRef, what: &str, span: Span) -> Outcome<T> {
-        fault(span, format!("`{}` {what}", self.label(cell)))
-    }
-
-    #[inline]
-    pub fn read(&self, cell: CellRef, span: Span) -> Outcome<i64> {
-        match self.value(cell) {
-            Some(value) => Ok(value.into()),
-            None => self.misuse(cell, "is read before it is set", span),
-        }
-    }
-
-    #[inline]
-    pub fn set(&mut self, cell: CellRef, value: i64, span: Span) -> Outcome<()> {
-        let slot = &self.slots[cell.0 as usize];
-        if self.arrays[slot.array.0 as usize].kind == Kind::Param {
-            self.observe(cell, value, span)
-        } else if slot.value.is_some() {
-            self.misuse(cell, "is set twice", span)
-        } else {
-            self.store(cell, value, span)
-        }
-    }
-
-    pub fn observe(&self, cell: CellRef, expected: i64, span: Span) -> Outcome<()> {
-        if self.read(cell, span)? == expected {
-            Ok(())
-        } else {
-            miss(Some(span), self.label(cell), expected, self.value(cell))
-        }
-    }
-
-    #[inline]
-    fn store(&mut self, cell: CellRef, value: i64, span: Span) -> Outcome<()> {
-        let slot = &mut self.slots[cell.0 as usize];
-        if value < 0 || value >= slot.size.into() {
-            return self.out_of_domain(cell, value, span);
-        }
-        (slot.value, slot.origin) = (Some(value as u32), span);
-        Ok(())
-    }
-
-    #[cold]
-    fn out_of_domain(&self, cell: CellRef, value: i64, span: Span) -> Outcome<()> {
-        let holds = domain(self.slots[cell.0 as usize].size);
-        self.misuse(
-            cell,
-            &format!("can hold {holds}, but is set to {value}"),
-            span,
-        )
-    }
-
-    #[inline]
-    pub fn cell(&self, array: ArrayRef, index: &[impl Copy + Into<i64>]) -> Option<CellRef> {
-        let array = &self.arrays[array.0 as usize];
-        if index.len() != array.shape.len() {
-            return array.element(index);
-        }
-        let mut at = 0;
-        for (&i, &length) in index.iter().zip(&array.shape) {
-            at = at * length + u32::try_from(i.into()).ok().filter(|&i| i < length)?;
-        }
-        Some(CellRef(array.first as u32 + at))
-    }
-
-    fn label(&self, cell: CellRef) -> String {
-        let array = &self.arrays[self.slots[cell.0 as usize].array.0 as usize];
-        match array
-            .elements
-            .iter()
-            .find(|(_, element)| element.0 == cell.0)
-        {
-            Some((index, _)) => label(array.name, index),
-            None => label(
-                array.name,
-                &index_at(&array.shape, cell.0 as usize - array.first),
-            ),
-        }
+    pub fn row_label(&self, row: Row) -> String {
+        label(self.array(row).name, &self.index(row))
     }
 }
 
-impl Machine<'_> {
-    /// Makes the cells, fills them from the program or the example, and returns the name's value.
-    #[inline(never)]
-    pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Outcome<Value> {
-        let (name, kind) = (
-            self.trial.model.name(declaration.name.symbol),
-            declaration.kind,
-        );
-        let size = self.extent(&declaration.size)?;
-        let (shape, element) = (
-            self.extents(&declaration.shape)?,
-            self.extents(&declaration.element)?,
-        );
-        let count = shape.iter().fold(1usize, |count, &length| {
-            count.saturating_mul(length as usize)
-        });
-        let memory = &mut self.memory;
-        let first = memory.slots.len();
-        if count > limits::CELLS - first {
-            return fault(span, "too many cells");
-        }
-        let array = memory
-            .by_name
-            .get(name)
-            .copied()
-            .filter(|_| !element.is_empty())
-            .unwrap_or_else(|| {
-                memory.arrays.push(Array {
-                    name,
-                    kind,
-                    shape: shape.clone(),
-                    first,
-                    elements: BTreeMap::new(),
-                });
-                ArrayRef(memory.arrays.len() as u32 - 1)
-            });
-        memory.by_name.insert(name, array);
-        memory.slots.resize(
-            first + count,
-            Slot {
-                array,
-                size,
-                value: None,
-                origin: span,
-            },
-        );
-        if !element.is_empty() {
-            memory.arrays[array.0 as usize]
-                .elements
-                .insert(element.clone(), CellRef(first as u32));
-        }
-
-        if kind == Kind::Param && size > 0 {
-            let grid = self.trial.params.get(name);
-            for at in 0..count {
-                let cell = CellRef((first + at) as u32);
-                let value = grid.and_then(|grid| match &element[..] {
-                    [] if grid.shape == shape[..] => *grid.values.get(at)?,
-                    [] => grid.get(&index_at(&shape, at)),
-                    index => grid.get(index),
-                });
-                match value {
-                    Some(value) => memory.store(cell, value.into(), span)?,
-                    None => {
-                        return fault(
-                            span,
-                            format!("the program has no value for `{}`", memory.label(cell)),
-                        );
-                    }
-                }
+impl Array<'_> {
+    /// The index of the row or the cell with this number at this depth.
+    fn index(&self, number: u32, depth: usize) -> Vec<u32> {
+        fn search(
+            rows: &[Vec<Option<u32>>],
+            from: u32,
+            wanted: u32,
+            depth: usize,
+        ) -> Option<Vec<u32>> {
+            if depth == 0 {
+                return (from == wanted).then(Vec::new);
             }
+            (0..).zip(&rows[from as usize]).find_map(|(at, &item)| {
+                Some([vec![at], search(rows, item?, wanted, depth - 1)?].concat())
+            })
         }
-        let mut given = self.inputs.get(name).map_or(&[][..], Vec::as_slice);
-        if !element.is_empty() {
-            given = given
-                .binary_search_by_key(&&element[..], |input| input.0)
-                .map_or(&[], |at| &given[at..=at]);
+        match &self.form {
+            Form::Whole { shape, .. } => index_at(&shape[..depth], number as usize),
+            Form::Tree(rows) => search(rows, 0, number, depth).unwrap_or_default(),
         }
-        // One past its domain, a Var's input says that this example leaves it unset.
-        for &(index, value) in given
-            .iter()
-            .filter(|input| kind != Kind::Var || input.1 != size)
-        {
-            match memory.cell(array, index) {
-                Some(cell) => memory.store(cell, value.into(), span)?,
-                None => return fault(span, format!("there is no cell `{}`", label(name, index))),
-            }
-        }
-        Ok(if shape.is_empty() && element.is_empty() {
-            Value::Cell(CellRef(first as u32))
-        } else {
-            Value::Array(array)
-        })
-    }
-
-    fn extents(&mut self, expressions: &[Expr]) -> Outcome<Extents> {
-        let mut extents = Extents::new();
-        for expression in expressions {
-            extents.push(self.extent(expression)?);
-        }
-        Ok(extents)
-    }
-
-    fn extent(&mut self, expression: &Expr) -> Outcome<u32> {
-        u32::try_from(self.integer(expression)?).or_else(|_| fault(expression.span, "not a size"))
     }
 }

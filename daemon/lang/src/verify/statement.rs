@@ -1,8 +1,9 @@
 //! Runs statements.
 
+use super::failure::{Outcome, fault};
+use super::machine::Machine;
 use super::value::Value;
-use super::{Machine, Outcome, fault};
-use crate::syntax::{Expr, ExprKind, Loop, Method, Operator, Span, Stmt, StmtKind, Target};
+use crate::syntax::{Expr, ExprKind, Loop, Span, Stmt, StmtKind, Target};
 
 /// How a block ended, if not by running to its end.
 pub enum Exit {
@@ -12,14 +13,13 @@ pub enum Exit {
 }
 
 impl Machine<'_> {
-    pub(super) fn block(&mut self, block: &[Stmt]) -> Outcome<Option<Exit>> {
+    pub fn block(&mut self, block: &[Stmt]) -> Outcome<Option<Exit>> {
         for statement in block {
             let span = statement.span;
             // The commonest statements run here, without the cost of a call.
             let exit = match &statement.kind {
                 StmtKind::Set(target, value) => {
-                    let (cell, value) = (self.target(target)?, self.integer(value)?);
-                    self.memory.set(cell, value, span)?;
+                    self.run_set(target, value, span)?;
                     continue;
                 }
                 StmtKind::If(arms, otherwise) => {
@@ -42,35 +42,6 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    pub(super) fn assign(&mut self, target: &Target, value: Value, span: Span) -> Outcome<()> {
-        match target {
-            Target::Name(name) => *self.variable(*name) = Some(value),
-            Target::Item(list, index) => {
-                let (list, index) = (self.value(list)?, self.integer(index)?);
-                replace(&list, index, value, span)?;
-            }
-            Target::Starred(_) | Target::Slice(..) => return fault(span, "this is not valid"),
-            Target::Unpack(targets) => {
-                let items = value.sequence(span)?.to_vec();
-                if items.len() != targets.len() {
-                    return fault(
-                        span,
-                        format!(
-                            "{} values are unpacked into {} names",
-                            items.len(),
-                            targets.len()
-                        ),
-                    );
-                }
-                targets
-                    .iter()
-                    .zip(items)
-                    .try_for_each(|(target, item)| self.assign(target, item, span))?;
-            }
-        }
-        Ok(())
-    }
-
     #[inline(never)]
     fn execute(&mut self, statement: &Stmt) -> Outcome<Option<Exit>> {
         let span = statement.span;
@@ -79,13 +50,7 @@ impl Machine<'_> {
                 *self.variable(declaration.name) = Some(self.declare(declaration, span)?)
             }
             StmtKind::Define(name, function) => {
-                let defined = &self.trial.model.functions[function.0 as usize];
-                for (at, default) in defined.defaults.iter().enumerate() {
-                    let Some(default) = default else { continue };
-                    let value = self.value(default)?;
-                    self.defaults.insert((defined.span, at), value);
-                }
-                *self.variable(*name) = Some(Value::Function(*function))
+                *self.variable(*name) = Some(self.define(*function)?)
             }
             StmtKind::Assign(targets, value) => {
                 let value = self.value(value)?;
@@ -101,8 +66,8 @@ impl Machine<'_> {
                 self.update(target, *operator, value, span)?
             }
             StmtKind::Observe(target, value) => {
-                let (cell, value) = (self.target(target)?, self.integer(value)?);
-                self.memory.observe(cell, value, span)?;
+                let (target, value) = (self.value(target)?, self.value(value)?);
+                self.observe(&target, &value, span)?;
             }
             StmtKind::Set(..) | StmtKind::If(..) | StmtKind::Return(_) => {
                 return self.block(std::slice::from_ref(statement));
@@ -112,9 +77,14 @@ impl Machine<'_> {
                 return self.repeat(repeated, span, |this| this.holds(test));
             }
             StmtKind::With(subject, name, body) => {
-                let value = self.integer(subject)?;
+                let value = match self.small(subject) {
+                    Ok(value) => Value::Int(value),
+                    other => self
+                        .settle(other)
+                        .and_then(|value| self.loaded(&value, subject.span))?,
+                };
                 if let Some(name) = name {
-                    *self.variable(*name) = Some(Value::Int(value));
+                    *self.variable(*name) = Some(value);
                 }
                 return self.block(body);
             }
@@ -131,53 +101,20 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn update(
-        &mut self,
-        target: &Expr,
-        operator: Operator,
-        value: &Expr,
-        span: Span,
-    ) -> Outcome<()> {
-        let mut item = None;
-        let old = match &target.kind {
-            ExprKind::Index(list, indices) if indices.len() == 1 => {
-                let (list, index) = item.insert((self.value(list)?, self.integer(&indices[0])?));
-                self.subscript(list, &[*index], span)?
-            }
-            _ => self.value(target)?,
-        };
-        let value = self.value(value)?;
-        let new = match operator {
-            Operator::Add if matches!(old, Value::Sequence(_)) && old.list(span).is_ok() => {
-                self.method(Method::Extend, &old, &[value], span)?;
-                return Ok(());
-            }
-            _ => self.operate(operator, &old, &value, span)?,
-        };
-        match (item, &target.kind) {
-            (Some((list, index)), _) => replace(&list, index, new, span),
-            (None, ExprKind::Name(name)) => self.assign(&Target::Name(*name), new, span),
-            _ => fault(span, "this cannot be assigned"),
-        }
-    }
-
-    #[inline(never)]
     fn each(&mut self, target: &Target, items: &Expr, repeated: &Loop) -> Outcome<Option<Exit>> {
-        let source = self.value(items)?;
-        let source = source.sequence(items.span)?;
-        let (mut at, outer) = (0, self.loops.len());
-        let exit = self.repeat(repeated, items.span, |this| {
+        let (source, span) = (self.value(items)?, items.span);
+        let (mut cursor, outer) = (self.cursor(&source, span)?, self.loops.len());
+        let exit = self.repeat(repeated, span, |this| {
             this.loops.truncate(outer);
-            let Some(item) = source.get(at) else {
+            let Some(item) = this.advance(&mut cursor, span)? else {
                 return Ok(false);
             };
-            at += 1;
             if let (Target::Name(name), &Value::Int(value)) = (target, &item) {
                 this.loops.push((name.symbol, value));
                 *this.variable(*name) = Some(item);
                 return Ok(true);
             }
-            this.assign(target, item, items.span).map(|()| true)
+            this.assign(target, item, span).map(|()| true)
         })?;
         self.loops.truncate(outer);
         Ok(exit)
@@ -200,10 +137,4 @@ impl Machine<'_> {
         }
         self.block(&repeated.otherwise)
     }
-}
-
-fn replace(list: &Value, index: i64, item: Value, span: Span) -> Outcome<()> {
-    let at = list.sequence(span)?.position(index, span)?;
-    list.list(span)?.borrow_mut()[at] = item;
-    Ok(())
 }
