@@ -158,6 +158,10 @@ impl Diagnostic {
         }
     }
 
+    pub(crate) fn help(&self) -> Option<&str> {
+        self.detail.help.as_deref()
+    }
+
     pub(crate) fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

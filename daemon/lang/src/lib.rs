@@ -18,14 +18,12 @@ mod cells;
 mod compile;
 mod data;
 mod diagnostic;
-#[allow(dead_code)]
 mod domain;
 mod examples;
 mod layout;
 mod limits;
 mod lower;
 mod source;
-#[allow(dead_code)]
 mod syntax;
 mod task;
 mod template;
@@ -36,6 +34,7 @@ pub use cells::{Array, Cells, Grid, Kind};
 pub use compile::{CompileError, Settings, Sources, compile};
 pub use diagnostic::{Diagnostic, Severity, nearest, printable};
 pub use domain::Domain;
+pub use lower::Leniency;
 pub use source::Source;
 pub use task::{Batch, Run, Size, Task};
 pub use value::{Value, Values};

@@ -21,7 +21,6 @@ pub const IMPORTS: usize = 100;
 /// Bytes in a name.
 pub const NAME: usize = 200;
 /// Bits in any integer that a model computes.
-#[allow(dead_code)]
 pub const INTEGER_BITS: usize = 4096;
 /// Operators in one expression.
 pub const OPERATORS: usize = 1_000;
@@ -31,8 +30,6 @@ pub const CALL_DEPTH: usize = 1_000;
 pub const DEPTH: usize = 20_000;
 /// Dimensions of an array.
 pub const RANK: usize = 16;
-/// Values of a cell.
-pub const DOMAIN: i64 = 1 << 20;
 /// Entries of a table.
 pub const TABLE: usize = 1 << 22;
 /// Cells after unrolling.
@@ -42,6 +39,8 @@ pub const INTERFACE_CELLS: usize = 250_000;
 
 /// Items in a list, a tuple or a range.
 pub const LIST: usize = 1 << 22;
+/// Rounds of a loop that only cells can end.
+pub const ROUNDS: usize = 4096;
 /// Steps in one call of a function.
 pub const CALL_STEPS: u64 = 20_000_000;
 /// Steps in compiling a model.

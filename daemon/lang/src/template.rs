@@ -128,6 +128,7 @@ pub fn instantiate(
         hypers: &hypers,
         vars: GivenVars::Perhaps(&is_given),
         settings,
+        leniency: None,
     };
     let gives_vars = |lowered: &Lowered| {
         let mut vars = lowered
@@ -140,7 +141,7 @@ pub fn instantiate(
     let surveyed = (held_out && !settings.check_only).then(|| lower::survey(request));
     let mut lowered = match surveyed.transpose()? {
         Some(surveyed) if !gives_vars(&surveyed) => surveyed,
-        _ => lower::graph(request)?,
+        _ => lower::words(request)?,
     };
 
     check_size(&lowered, batches)?;
@@ -149,7 +150,7 @@ pub fn instantiate(
     // Which Vars are inputs is known only now that it is known which of them the model sets.
     let roles = roles(&lowered, given.iter().flatten());
     if !unspecified && (lowered.is_tentative || gives_vars(&lowered)) {
-        lowered = lower::graph(Request {
+        lowered = lower::words(Request {
             vars: GivenVars::Exactly(&roles),
             ..request
         })?;

@@ -2,21 +2,21 @@
 
 mod size;
 mod values;
+mod views;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use terpd_plugin_api::{Example, Problem};
 
 pub use self::size::Size;
-use crate::lower::{self, GivenVars, Request};
 use crate::source::Source;
 use crate::syntax::Model;
 use crate::template::Template;
 use crate::value::Values;
 use crate::verify::{self, Trial};
-use crate::{Array, Cells, CompileError, Diagnostic, Failure, Settings};
+use crate::{Array, Cells, Diagnostic, Failure};
 
 /// A model with its hyperparameters and examples.
 pub struct Task {
@@ -26,8 +26,9 @@ pub struct Task {
     /// The first is the training batch's.
     templates: Vec<Template>,
     batches: Vec<Batch>,
-    problem: Arc<Problem>,
     words: Arc<Problem>,
+    /// The graph view, once [`Task::problem`] has built it.
+    problem: OnceLock<Arc<Problem>>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -91,9 +92,9 @@ impl Task {
         batches: Vec<Batch>,
         warnings: Vec<Diagnostic>,
     ) -> Self {
-        let mut graphs: Vec<_> = templates
+        let mut views: Vec<_> = templates
             .iter_mut()
-            .map(|template| std::mem::take(&mut template.lowered.graph))
+            .map(|template| std::mem::take(&mut template.lowered.words))
             .collect();
         let lowered = &templates[0].lowered;
         let unknowns = lowered.params.iter().filter(|(_, pinned)| pinned.is_none());
@@ -104,16 +105,14 @@ impl Task {
             lowered.outputs.clone(),
             batches[0].examples.clone(),
         );
-        problem.graph = Some(graphs.swap_remove(0));
-        let mut words = problem.without_views();
-        words.words = problem.graph.clone().map(Into::into);
+        problem.words = Some(views.swap_remove(0));
         Self {
-            words: Arc::new(words),
+            words: Arc::new(problem),
             model,
             named,
             templates,
             batches,
-            problem: Arc::new(problem),
+            problem: OnceLock::new(),
             warnings,
         }
     }
@@ -152,52 +151,6 @@ impl Task {
     /// The files that the model imports.
     pub fn imports(&self) -> &[Source] {
         self.model.sources.get(self.named..).unwrap_or_default()
-    }
-
-    /// The Problem of the training batch, in the graph view.
-    pub fn problem(&self) -> &Arc<Problem> {
-        &self.problem
-    }
-
-    /// The Problem of the training batch, in the words view.
-    pub fn words(&self) -> &Arc<Problem> {
-        &self.words
-    }
-
-    /// The same Problem in the graph view, which is built anew by each call.
-    pub fn graph(&self, _: &Settings) -> Result<Problem, CompileError> {
-        Ok(Problem::clone(&self.problem))
-    }
-
-    /// The same Problem in the gates view, which is much larger and is built anew by each call.
-    pub fn gates(&self, settings: &Settings) -> Result<Problem, CompileError> {
-        let Template {
-            hypers,
-            roles,
-            lowered,
-            ..
-        } = &self.templates[0];
-        let request = Request {
-            model: &self.model,
-            hypers,
-            vars: GivenVars::Exactly(roles),
-            settings,
-        };
-        let Problem {
-            params,
-            inputs,
-            outputs,
-            examples,
-            ..
-        } = &*self.problem;
-        let mut problem = Problem::new(
-            params.clone(),
-            inputs.clone(),
-            outputs.clone(),
-            examples.clone(),
-        );
-        problem.gates = Some(lower::gates(request, lowered)?);
-        Ok(problem)
     }
 
     /// Runs the model with these params on one example, by an interpreter of its own.

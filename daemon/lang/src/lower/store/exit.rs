@@ -1,0 +1,188 @@
+//! Runs that leave a path by `break`, `continue` or `return`, and how they land.
+
+use std::mem::{replace, take};
+use std::rc::Rc;
+
+use terpd_plugin_api::NodeId;
+
+use super::Store;
+use super::journal::Changes;
+use crate::lower::circuit::merge::{Junction, Test};
+use crate::lower::circuit::number::Number;
+use crate::lower::circuit::path::Path;
+use crate::lower::stop::{Result, Stop};
+use crate::lower::values::value::Value;
+
+/// Where runs that left early join the others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Landing {
+    /// After a loop and its `else`.
+    Break,
+    /// Before a loop's `else`.
+    Exhausted,
+    Continue,
+    Return,
+}
+
+pub struct Exit {
+    /// The depth of the scope at whose end it lands.
+    target: usize,
+    /// Whether a run that entered the innermost open gate takes it, unless it took an earlier one.
+    pub guard: NodeId,
+    changes: Changes,
+    value: Value,
+}
+
+/// How things stood when a scope opened.
+pub struct Opened {
+    depth: usize,
+    exits: usize,
+    facts: usize,
+    objects: u64,
+    doomed: bool,
+    blind: bool,
+    gone: Option<NodeId>,
+}
+
+/// How things stood before something was tried.
+pub struct Trial(Opened, Path);
+
+impl Store<'_> {
+    /// Opens a scope at whose end exits land. The slots from `frame` on do not outlast it.
+    pub fn open(&mut self, landing: Option<Landing>, frame: Option<usize>) -> Opened {
+        self.open_scope(landing, frame.unwrap_or(self.slots.len()));
+        let circuit = &self.heap.circuit;
+        Opened {
+            depth: self.journal.scopes.len() - 1,
+            exits: self.exits.len(),
+            facts: circuit.facts.mark(),
+            objects: self.heap.objects,
+            doomed: circuit.path.doomed,
+            blind: self.blind,
+            gone: circuit.path.gone,
+        }
+    }
+
+    /// Lets no further exit land at the end of the innermost scope.
+    pub fn seal(&mut self) {
+        let innermost = self.journal.scopes.last_mut();
+        innermost.into_iter().for_each(|scope| scope.landing = None);
+    }
+
+    pub fn exits(&self) -> usize {
+        self.exits.len()
+    }
+
+    /// Whether a scope is open that a run could leave for.
+    pub(super) fn can_leave(&self) -> bool {
+        self.journal.scopes.iter().any(|scope| scope.landing.is_some())
+    }
+
+    /// Whether any run is to land at the end of this scope.
+    pub fn expects(&self, opened: &Opened) -> bool {
+        self.exits[opened.exits..].iter().any(|exit| exit.target == opened.depth)
+    }
+
+    /// Sets aside the runs that get here, until the nearest such landing. Nothing follows it.
+    pub fn leave(&mut self, landing: Landing, value: Value) -> Stop {
+        let circuit = &self.heap.circuit;
+        let target = self.journal.scopes.iter().rposition(|scope| scope.landing == Some(landing));
+        let Some(target) = target.filter(|_| !circuit.structured && !circuit.tabulating) else {
+            return Stop::Unsuited;
+        };
+        if !circuit.path.doomed {
+            let (guard, changes) = (circuit.yes, self.changes(target, 0..self.heap.objects));
+            self.exits.push(Exit { target, guard, changes, value });
+            self.heap.circuit.path.gone = Some(guard);
+        }
+        Stop::Gone
+    }
+
+    /// Closes a scope. `ending` is how the runs that took no exit ended, with their value if any
+    /// got to its end. The result is that of all that are on the path afterwards.
+    pub fn land(&mut self, opened: Opened, ending: Result<Value>) -> Result<Value> {
+        if !self.expects(&opened) {
+            self.keep_scope();
+            return ending;
+        }
+        let (mut paths, mut values, mut tests) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut landed, mut gone) = (None, opened.gone);
+        let circuit = &mut self.heap.circuit;
+        if ending.as_ref().is_err_and(|stop| !matches!(stop, Stop::Gone)) {
+            circuit.doom();
+        }
+        let mut further = Vec::new();
+        for mut exit in self.exits.drain(opened.exits..) {
+            if exit.target == opened.depth {
+                let so_far = *landed.insert(circuit.or(landed, exit.guard));
+                tests.push(so_far);
+                paths.push(Some(exit.changes));
+                values.push(Some(exit.value));
+            } else {
+                exit.guard = landed.map_or(exit.guard, |landed| circuit.unless(exit.guard, landed));
+                gone = Some(circuit.or(gone, exit.guard));
+                further.push(exit);
+            }
+        }
+        self.exits.append(&mut further);
+        let was_doomed = replace(&mut circuit.path.doomed, opened.doomed);
+        circuit.path.gone = gone;
+        circuit.facts.retract(opened.facts, drop);
+        self.blind = opened.blind || self.blind && self.has_errors;
+        match ending {
+            Ok(value) if !was_doomed => {
+                paths.push(Some(self.changes(opened.depth, 0..self.heap.objects)));
+                values.push(Some(value));
+            }
+            Err(stop) if !stop.ends_path() => {
+                self.keep_scope();
+                return Err(stop);
+            }
+            _ => {}
+        }
+        self.undo_scope();
+
+        let circuit = &mut self.heap.circuit;
+        let test = |&node: &NodeId| Ok(Test::of(&circuit.whole_column(&Number::Varying(node, None))?));
+        let tests = tests[..paths.len() - 1].iter().map(test).collect::<Result<_>>()?;
+        let junction = Rc::new(Junction::Exits(tests));
+        let value = self.heap.merge(&junction, &values)?;
+        drop(values);
+        self.merge_paths(&junction, paths, opened.objects, None)?;
+        Ok(value.at_run_time())
+    }
+
+    /// Begins something that may be taken back, with a path of its own.
+    pub fn begin_trial(&mut self) -> Trial {
+        let doomed = self.heap.circuit.path.doomed;
+        let opened = self.open(None, None);
+        let path = replace(&mut self.heap.circuit.path, Path { doomed, ..Path::default() });
+        Trial(opened, path)
+    }
+
+    /// Ends a trial that left no exits, and returns its conditions unless it is taken back.
+    pub fn end_trial(&mut self, Trial(opened, path): Trial, is_kept: bool) -> Vec<NodeId> {
+        let circuit = &mut self.heap.circuit;
+        let mut own = replace(&mut circuit.path, path);
+        if !is_kept {
+            circuit.facts.retract(opened.facts, drop);
+            self.exits.truncate(opened.exits);
+            self.blind = opened.blind;
+            self.undo_scope();
+            return Vec::new();
+        }
+        let mut conditions = Vec::new();
+        for step in take(&mut own.steps) {
+            match step.condition() {
+                Some(condition) => {
+                    circuit.require(condition);
+                    conditions.push(condition);
+                }
+                None => circuit.path.steps.push(step),
+            }
+        }
+        circuit.path.doomed |= own.doomed;
+        self.keep_scope();
+        conditions
+    }
+}
