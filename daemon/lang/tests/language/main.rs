@@ -1,10 +1,12 @@
 //! Tests of the language, through the crate's public interface.
 
 mod agreement;
+mod cpython;
 mod examples;
 mod files;
 mod forms;
 mod functions;
+mod imports;
 mod limits;
 mod merges;
 mod mutation;
