@@ -5,6 +5,7 @@ mod brute_force;
 mod commands;
 mod data;
 mod embedding;
+mod exact;
 mod explain;
 mod faults;
 mod first_release;

@@ -8,6 +8,7 @@ use terpd_plugin_api::Program;
 
 use super::previous::Previous;
 use crate::backend::views::Views;
+use crate::questions::cells::whole;
 use crate::questions::dead::dead_cells;
 use crate::questions::nearest::nearest_miss;
 use crate::race::context::Context;
@@ -106,7 +107,8 @@ impl Draft {
             score(context, &task, &params, &mut report);
             report.dead = dead_cells(context, task.words(), &[], program);
             if let Some(old) = previous.and_then(|one| one.params.as_ref()) {
-                report.changed = task.differences(&params, old, &report.dead);
+                let changed = task.differences(&params, old, &report.dead);
+                report.changed = changed.iter().map(whole).collect();
             }
             report.params = Some(task.cells_of(&params));
             report.values = Some(params);

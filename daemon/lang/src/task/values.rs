@@ -1,7 +1,7 @@
 //! Converts between the Problem's flat lists of numbers and the model's named values.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use terpd_plugin_api::{Cell, Example, Part, Program};
+use terpd_plugin_api::{Cell, Example, Program};
 
 use super::Task;
 use crate::cells::{Array, Cells, Grid};
@@ -55,7 +55,7 @@ impl Task {
     }
 
     /// The unknown cells of `params` that are not `dead` and have another value in `other`, and
-    /// the ragged rows that have another length there.
+    /// the ragged rows that have another length there. A wide cell is its first limb.
     #[doc(hidden)]
     pub fn differences(&self, params: &Values, other: &Values, dead: &[Cell]) -> Vec<Cell> {
         let dead: FxHashSet<_> = dead.iter().map(|it| (&it.name, it.whole_index())).collect();
@@ -70,15 +70,8 @@ impl Task {
                 _ => ours.is_some() && ours != theirs && !dead.contains(&(&cell.name, index)),
             }
         };
-        let whole = |cell: &Cell| match cell.part {
-            Part::Limb(largest) => {
-                let size = u32::try_from(largest.saturating_add(1)).unwrap_or(u32::MAX);
-                Cell::new(&cell.name, cell.whole_index().into(), size)
-            }
-            _ => cell.clone(),
-        };
-        let mut cells = Vec::from_iter(unknowns.filter(differs).map(whole));
-        cells.dedup();
+        let mut cells = Vec::from_iter(unknowns.filter(differs).cloned());
+        cells.dedup_by(|a, b| a.name == b.name && a.whole_index() == b.whole_index());
         cells
     }
 
