@@ -23,4 +23,5 @@ mod tutorial;
 mod watch_config;
 mod watch_saves;
 mod watch_store;
+mod watch_tasks;
 mod watcher;

@@ -23,6 +23,7 @@ mod examples;
 mod layout;
 mod limits;
 mod lower;
+mod outline;
 mod source;
 mod syntax;
 mod task;
@@ -35,6 +36,8 @@ pub use compile::{CompileError, Settings, Sources, compile};
 pub use diagnostic::{Diagnostic, Severity, nearest, printable};
 pub use domain::Domain;
 pub use lower::Leniency;
+#[doc(hidden)]
+pub use outline::Outline;
 pub use source::Source;
 pub use task::{Batch, Run, Size, Task};
 pub use value::{Value, Values};

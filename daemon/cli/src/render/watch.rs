@@ -53,7 +53,7 @@ impl Display {
         let folder = &self.folder;
         match event {
             WatchEvent::Watching { tasks, .. } if tasks.is_empty() => output::note(&format!(
-                "watching {folder}: no task yet; a task is NAME_data.json with a model NAME.py"
+                "watching {folder}: no task yet; a task is NAME_data.json or .csv with a model NAME.py"
             )),
             WatchEvent::Watching { tasks, .. } => {
                 let count = counted(tasks.len(), "task");

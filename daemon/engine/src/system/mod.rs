@@ -3,5 +3,6 @@
 pub mod cancel;
 pub mod linux;
 pub mod lock;
+pub mod stamp;
 pub mod suspension;
 pub mod threads;

@@ -1,57 +1,36 @@
 //! What files hold, read again only when they may have changed.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use terpd_lang::{Diagnostic, Source, Sources};
 
-use crate::input::discovery::TaskFiles;
-
-/// Two writes this close together may have the same time stamp.
-const CLOCK_GRAIN: Duration = Duration::from_secs(2);
-
-/// What changes when a file does. Unlike the mtime, the ctime cannot be put back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Stamp {
-    identity: (u64, u64),
-    size: u64,
-    pub changed: SystemTime,
-}
-
-impl Stamp {
-    pub fn of(path: &Path) -> Option<Self> {
-        let metadata = fs::metadata(path).ok()?;
-        let seconds = u64::try_from(metadata.ctime()).unwrap_or(0);
-        let nanoseconds = u32::try_from(metadata.ctime_nsec()).unwrap_or(0);
-        Some(Self {
-            identity: (metadata.dev(), metadata.ino()),
-            size: metadata.size(),
-            changed: SystemTime::UNIX_EPOCH + Duration::new(seconds, nanoseconds),
-        })
-    }
-}
+use crate::input::discovery::naming::TaskFiles;
+use crate::system::stamp::Stamp;
 
 /// All that a task's result depends on in its files.
-#[derive(Clone)]
-pub(super) struct Contents(pub Result<Sources, Diagnostic>);
+#[derive(Clone, PartialEq)]
+pub(super) struct Contents {
+    pub sources: Result<Sources, Diagnostic>,
+    /// Each file that the model's imports look for, with its text or why there is none.
+    pub imports: Vec<(PathBuf, Result<Source, Diagnostic>)>,
+}
 
 impl Contents {
     /// Whether the hypers and the data are the same, whatever the model is.
     pub fn has_same_examples(&self, other: &Self) -> bool {
-        matches!((&self.0, &other.0), (Ok(a), Ok(b)) if a.hypers == b.hypers && a.data == b.data)
+        let both = (&self.sources, &other.sources);
+        matches!(both, (Ok(a), Ok(b)) if a.hypers == b.hypers && a.data == b.data)
     }
-}
 
-impl PartialEq for Contents {
-    fn eq(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Ok(a), Ok(b)) => a.model == b.model && self.has_same_examples(other),
-            (Err(a), Err(b)) => a == b,
-            _ => false,
-        }
+    pub fn import_paths(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        self.imports.iter().map(|(path, _)| path)
+    }
+
+    /// The imported files that could be read.
+    pub fn imported(&self) -> impl Iterator<Item = &Source> {
+        self.imports.iter().flat_map(|(_, source)| source)
     }
 }
 
@@ -62,17 +41,29 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub fn task(&mut self, files: &TaskFiles) -> Contents {
-        let mut read_all = || {
-            let model = self.file(&files.model.clone()?)?;
-            let mut read = |path: &Option<PathBuf>| path.as_ref().map(|p| self.file(p)).transpose();
-            Ok(Sources {
-                model,
-                hypers: read(&files.hypers)?,
-                data: read(&files.data)?,
-            })
-        };
-        Contents(read_all())
+    /// What a task's files hold now. If that is `last`, the model need not be parsed.
+    pub fn task(&mut self, files: &TaskFiles, last: Option<&Contents>) -> Contents {
+        let sources = self.sources(files);
+        if let Some(last) = last.filter(|last| last.sources == sources)
+            && (last.imports.iter()).all(|(path, source)| self.file(path) == *source)
+        {
+            return last.clone();
+        }
+        let sought = sources.iter().flat_map(Sources::imports);
+        let imports = sought
+            .map(|path| (path.clone(), self.file(&path)))
+            .collect();
+        Contents { sources, imports }
+    }
+
+    fn sources(&mut self, files: &TaskFiles) -> Result<Sources, Diagnostic> {
+        let model = self.file(&files.model.clone()?)?;
+        let mut read = |path: &Option<PathBuf>| path.as_ref().map(|p| self.file(p)).transpose();
+        Ok(Sources {
+            model,
+            hypers: read(&files.hypers)?,
+            data: read(&files.data)?,
+        })
     }
 
     fn file(&mut self, path: &Path) -> Result<Source, Diagnostic> {
@@ -81,8 +72,7 @@ impl Reader {
             Some((known, source)) if Some(*known) == stamp => return Ok(source.clone()),
             _ => self.settled.remove(path),
         };
-        let is_old = |stamp: &Stamp| stamp.changed.elapsed().is_ok_and(|age| age > CLOCK_GRAIN);
-        let stamp = stamp.filter(is_old);
+        let stamp = stamp.filter(|stamp| stamp.was_settled_at(SystemTime::now()));
         let source = Source::read(path)?;
         if let Some(stamp) = stamp {
             self.settled.insert(path.into(), (stamp, source.clone()));

@@ -7,15 +7,18 @@ use std::time::{Duration, Instant};
 use std::{env, fs, mem};
 
 use crossbeam::channel::{self, Sender, select};
-use terpd_lang::Diagnostic;
+use terpd_lang::{Diagnostic, Source};
 
-use super::contents::Reader;
+use super::contents::{Contents, Reader};
 use super::event::WatchEvent;
 use super::notifier::{Interest, Notifier};
 use super::setup::Setup;
 use super::store::Store;
 use super::tracked::{Message, News, Phase, Tracked};
-use crate::input::discovery::{TaskFiles, Tree};
+use crate::input::discovery::naming::{self, TaskFiles};
+use crate::input::discovery::outlines::Outlines;
+use crate::input::discovery::strays::strays;
+use crate::input::discovery::tree::Tree;
 use crate::input::plan::Plan;
 use crate::input::settings::Settings;
 use crate::portfolio::environment::Environment;
@@ -24,6 +27,9 @@ use crate::system::cancel::Cancel;
 
 /// An editor may move a file away before it writes the new one, so a loss is believed only after this.
 const GRACE_FOR_LOST_FILES: Duration = Duration::from_millis(250);
+
+/// The stray files that one scan names. A folder of a thousand tables must not bury the results.
+const MOST_STRAYS_NAMED: usize = 8;
 
 /// What the caller chose.
 pub(super) struct Options<'a> {
@@ -42,6 +48,9 @@ struct Daemon<'a> {
     store: Store,
     notifier: Notifier,
     reader: Reader,
+    outlines: Outlines,
+    /// What has been said of stray files.
+    said: BTreeSet<String>,
     tasks: BTreeMap<String, Tracked>,
     scans: u64,
     lost_files_since: Option<Instant>,
@@ -103,6 +112,8 @@ impl<'a> Daemon<'a> {
             root,
             notifier: Notifier::polling(),
             reader: Reader::default(),
+            outlines: Outlines::default(),
+            said: BTreeSet::new(),
             tasks: BTreeMap::new(),
             scans: 0,
             lost_files_since: None,
@@ -148,7 +159,15 @@ impl<'a> Daemon<'a> {
         // A new config may have brought other folders, which are no news to the next scan.
         let plugins_changed = plugins_changed | self.setup.plugins_changed();
         let tree = Tree::scan(&self.root);
-        let found = tree.tasks(&[], &self.setup.environment.config);
+        let config = &self.setup.environment.config;
+        let found = naming::tasks(&tree, &[], config, &mut self.outlines);
+        self.warn_once(strays(&tree, &found));
+        let read = found.into_iter().map(|(name, files)| {
+            let last = self.tasks.get(&name).map(|task| &task.contents);
+            let contents = self.reader.task(&files, last);
+            (name, (files, contents))
+        });
+        let found = read.collect();
         self.follow(&tree, &found);
 
         for (task, _) in self
@@ -158,8 +177,7 @@ impl<'a> Daemon<'a> {
             self.store.remove(&task);
             (self.subscriber)(WatchEvent::Removed { task });
         }
-        for (name, files) in found {
-            let contents = self.reader.task(&files);
+        for (name, (files, contents)) in found {
             let plan = Plan::new(&self.setup.environment.config, &name, &self.setup.settings);
             let is_current = self.tasks.get(&name).is_some_and(|old| {
                 let must_run = root_is_new
@@ -178,10 +196,25 @@ impl<'a> Daemon<'a> {
         Ok(())
     }
 
+    fn warn_once(&mut self, mut strays: Vec<Diagnostic>) {
+        strays.retain(|stray| self.said.insert(stray.message.clone()));
+        if strays.len() > MOST_STRAYS_NAMED + 1 {
+            let more = strays.drain(MOST_STRAYS_NAMED..).count();
+            let message = format!("{more} more files look like data and belong to no task");
+            strays.push(Diagnostic::warning(message));
+        }
+        for stray in strays {
+            (self.subscriber)(WatchEvent::Notice(stray));
+        }
+    }
+
     /// How much longer to wait for lost files to come back.
     fn grace_left(&mut self) -> Option<Duration> {
-        let tasks = self.tasks.values().filter(|task| task.contents.0.is_ok());
-        let mut paths = tasks.flat_map(|task| task.files.paths());
+        let tasks = self.tasks.values();
+        let mut paths = (tasks.filter(|task| task.contents.sources.is_ok())).flat_map(|task| {
+            let imported = task.contents.imported().map(Source::path);
+            task.files.paths().map(PathBuf::as_path).chain(imported)
+        });
         let lost = self.setup.has_lost_its_file() || paths.any(|path| !path.exists());
         let since = self.lost_files_since.take().filter(|_| lost);
         let since = since.or(lost.then(Instant::now))?;
@@ -190,7 +223,7 @@ impl<'a> Daemon<'a> {
         Some(left)
     }
 
-    fn follow(&mut self, tree: &Tree, found: &BTreeMap<String, TaskFiles>) {
+    fn follow(&mut self, tree: &Tree, found: &BTreeMap<String, (TaskFiles, Contents)>) {
         let mut interest = Interest::default();
         interest.path(&self.root);
         self.setup.declare(&mut interest);
@@ -199,13 +232,16 @@ impl<'a> Daemon<'a> {
         }
         let listed = self.setup.environment.config.tasks().keys();
         let listed = listed.filter_map(|name| found.get(name));
-        for path in listed.flat_map(TaskFiles::paths).chain(&tree.links) {
+        let listed = listed.flat_map(|(files, _)| files.paths());
+        let imports = found.values().flat_map(|(_, read)| read.import_paths());
+        for path in listed.chain(&tree.links).chain(imports.clone()) {
             interest.path(path);
         }
         if let Err(warning) = self.notifier.follow(interest) {
             (self.subscriber)(WatchEvent::Notice(warning));
         }
-        let used: BTreeSet<&PathBuf> = found.values().flat_map(TaskFiles::paths).collect();
+        let named = found.values().flat_map(|(files, _)| files.paths());
+        let used: BTreeSet<&PathBuf> = named.chain(imports).collect();
         self.reader.forget_unless(|path| used.contains(path));
     }
 
@@ -241,7 +277,8 @@ impl<'a> Daemon<'a> {
                 }
             };
             // The event of a change may still be on its way, or polling may not have come round.
-            if self.reader.task(&task.files) != task.contents {
+            let contents = self.reader.task(&task.files, Some(&task.contents));
+            if contents != task.contents || !task.had_its_imports(&report) {
                 self.notifier.scan_within(Duration::from_millis(10));
                 continue;
             }

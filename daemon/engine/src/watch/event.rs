@@ -31,12 +31,13 @@ pub enum WatchEvent {
     },
     /// The result for a task's present files. It has been stored.
     Result(Box<Report>),
-    /// A task's data file is gone.
+    /// Its files no longer make a task.
     #[non_exhaustive]
     Removed {
         /// Which task.
         task: String,
     },
-    /// Something that concerns no one task, such as a broken config. The watch goes on.
+    /// Something that concerns no one task, such as a broken config or a stray file.
+    /// The watch goes on.
     Notice(Diagnostic),
 }

@@ -12,7 +12,7 @@ use notify::{EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watche
 use terpd_lang::Diagnostic;
 
 use super::trail::trail;
-use crate::input::discovery::{could_be_input, is_hidden};
+use crate::input::discovery::tree::{could_be_input, is_hidden};
 use crate::system::linux::libraries::is_library;
 
 /// The steps of one save come closer together than this.

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use terpd_lang::{Diagnostic, Source};
 
-use super::contents::Stamp;
 use super::notifier::Interest;
 use crate::input::config::Config;
-use crate::input::discovery::CONFIG_NAME;
+use crate::input::discovery::naming::CONFIG_NAME;
 use crate::input::plan::Plan;
 use crate::input::settings::Settings;
 use crate::portfolio::catalog::Catalog;
 use crate::portfolio::environment::Environment;
 use crate::system::cancel::Cancel;
 use crate::system::linux::libraries::libraries;
+use crate::system::stamp::Stamp;
 
 pub(super) struct Setup {
     /// With the last good config.

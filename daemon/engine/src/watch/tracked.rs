@@ -6,10 +6,10 @@ use std::thread::{self, Scope};
 use crossbeam::channel::Sender;
 use terpd_lang::Diagnostic;
 
-use super::contents::{Contents, Stamp};
+use super::contents::Contents;
 use super::setup::Setup;
 use super::turns::{Claim, Recency};
-use crate::input::discovery::TaskFiles;
+use crate::input::discovery::naming::TaskFiles;
 use crate::input::files::Input;
 use crate::input::plan::Plan;
 use crate::report::event::Event;
@@ -17,6 +17,7 @@ use crate::report::result::{Report, Status};
 use crate::solve::builder::Solve;
 use crate::solve::previous::Previous;
 use crate::system::cancel::Cancel;
+use crate::system::stamp::Stamp;
 use crate::system::threads::STACK_BYTES;
 
 /// From a search to the watch.
@@ -63,6 +64,8 @@ pub(super) struct Tracked {
     pub claim: Claim,
     pub phase: Phase,
     pub previous: Option<Previous>,
+    /// Those of its imports when its search began.
+    import_stamps: Vec<Option<Stamp>>,
 }
 
 impl Tracked {
@@ -90,7 +93,21 @@ impl Tracked {
             claim: Claim::new(recency),
             phase: Phase::Waiting,
             previous: old.and_then(|old| old.previous),
+            import_stamps: Vec::new(),
         }
+    }
+
+    /// Whether a search read the imports as they are in the contents. It reads them for itself,
+    /// and may have met a state in the middle of a save that no scan saw.
+    pub fn had_its_imports(&self, report: &Report) -> bool {
+        let compiled = report.compiled.as_ref();
+        self.stamp_imports() == self.import_stamps
+            || compiled.is_some_and(|task| self.contents.imported().eq(task.imports()))
+    }
+
+    fn stamp_imports(&self) -> Vec<Option<Stamp>> {
+        let paths = self.contents.import_paths();
+        paths.map(|path| Stamp::of(path)).collect()
     }
 
     pub fn wants_cores(&self) -> bool {
@@ -116,7 +133,8 @@ impl Tracked {
         scope: &'scope Scope<'scope, '_>,
     ) {
         let fail = |error| Phase::Finished(Box::new(Report::error(name, error)));
-        let input = match self.contents.0.clone() {
+        self.import_stamps = self.stamp_imports();
+        let input = match self.contents.sources.clone() {
             Ok(sources) => Input::from(sources).named(name),
             Err(error) => return self.phase = fail(error),
         };

@@ -59,6 +59,8 @@ fn bench(arguments: &Arguments) -> Result<Exit, Diagnostic> {
     let own_config = Some(arguments.dir.join(CONFIG_NAME)).filter(|path| path.exists());
     let config = arguments.search.plugins.config.clone().or(own_config);
     let tasks = arguments.tasks(config.as_ref())?;
+    let warnings = tasks.values().filter_map(|files| files.warning.clone());
+    output::diagnostics(&Vec::from_iter(warnings));
     let solver = Solver::new(own_path()?, arguments.flags(config));
     let cancel = cancel_on_signal_and(solver.interrupter());
 
@@ -114,7 +116,9 @@ impl Arguments {
         let folder = self.dir.display();
         if tasks.is_empty() {
             let error = Diagnostic::error(format!("there is no task to run in {folder}"));
-            return Err(error.with_help("a task is NAME_data.json, and --task picks by NAME"));
+            return Err(
+                error.with_help("a task is NAME_data.json or .csv, and --task picks by NAME")
+            );
         }
         if let Some(Err(first)) = tasks.values().next().map(|files| &files.model)
             && tasks.values().all(|files| files.model.is_err())
