@@ -1,7 +1,7 @@
 //! The parts of a result that go beyond its program: a core, an ambiguity, a nearest miss.
 
 use terpd_engine::{Ambiguity, Core, Disagreement, FailedExample, Minimum, NearestMiss};
-use terpd_engine::{Programs, Task, Values};
+use terpd_engine::{Programs, Task, Values, cell_names};
 use terpd_lang::printable;
 
 use super::counted;
@@ -70,7 +70,7 @@ pub fn core(task: &Task, core: &Core) -> String {
             "example {at}: {}\n",
             example::render(task, &inputs, &outputs)
         );
-        let names: Vec<String> = cells.iter().map(ToString::to_string).collect();
+        let names = cell_names(cells);
         text += &if names.is_empty() {
             "  whatever its outputs: the cause is a fault, or an observation in the model\n".into()
         } else {

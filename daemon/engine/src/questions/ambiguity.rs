@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use terpd_lang::{Diagnostic, Task, Values};
-use terpd_plugin_api::{Example, Program};
+use terpd_plugin_api::{Example, Problem, Program};
 
+use super::cells::Columns;
 use super::contrast::{Contrast, Goal, Inputs};
 use super::dead::dead_cells;
 use super::derived::{ask, left_open};
@@ -48,6 +49,7 @@ struct Search<'a> {
     first_params: Values,
     /// The training examples, and those of other batches that have no outputs to give away.
     known: Vec<Known<'a>>,
+    inputs: Columns<'a>,
     /// The outputs that every example gives, and those that some example gives. An output that
     /// none gives is scratch, unless that goes for all of them.
     always_given: Vec<usize>,
@@ -74,8 +76,19 @@ fn has_outputs(example: &Example) -> bool {
     example.outputs.iter().any(Option::is_some)
 }
 
-fn distance(a: &[u32], b: &[u32]) -> usize {
-    a.iter().zip(b).filter(|(a, b)| a != b).count()
+/// The outputs that all the examples with any give, and those that some give. To give the length
+/// of a ragged row is to give what lies past it: nothing.
+fn given_outputs(problem: &Problem) -> (Vec<usize>, Vec<usize>) {
+    let columns = Columns::new(&problem.outputs);
+    let (mut answered, mut times) = (0, vec![0; problem.outputs.len()]);
+    for example in problem.examples.iter().filter(|one| has_outputs(one)) {
+        answered += 1;
+        for (at, is_padding) in columns.padding(&example.outputs).into_iter().enumerate() {
+            times[at] += usize::from(is_padding || example.outputs[at].is_some());
+        }
+    }
+    let given = |fewest| (0..times.len()).filter(|&at| times[at] >= fewest).collect();
+    (given(answered), given(answered.min(1)))
 }
 
 impl<'a> Search<'a> {
@@ -93,20 +106,16 @@ impl<'a> Search<'a> {
             }
         }
         let problem = task.words();
-        let answered = || problem.examples.iter().filter(|one| has_outputs(one));
-        let given = |column: usize| answered().map(move |one| one.outputs[column].is_some());
-        let columns = 0..problem.outputs.len();
-        let always = columns.clone().filter(|&at| given(at).all(|given| given));
-        let unanswered = answered().next().is_none();
-        let ever = columns.filter(|&at| unanswered || given(at).any(|given| given));
+        let (always_given, ever_given) = given_outputs(problem);
         Some(Self {
             context,
             task,
             first,
             first_params: task.values(first)?,
             known,
-            always_given: always.collect(),
-            ever_given: ever.collect(),
+            inputs: Columns::new(&problem.inputs),
+            always_given,
+            ever_given,
         })
     }
 
@@ -146,7 +155,8 @@ impl<'a> Search<'a> {
                 Diagnostic::warning("the model has no output in which programs can differ");
             return Some(warning.with_help("--solutions 2 looks for any other program that fits"));
         }
-        if problem.words().ok()?.conditions.is_empty() {
+        let words = problem.words().ok()?;
+        if words.conditions.len() == words.bounds as usize {
             return None;
         }
         self.context
@@ -166,28 +176,30 @@ impl<'a> Search<'a> {
             .stage("looking for an input nearer to an example");
         self.context.clock.within(2 * patience, || {
             let witness = self.revert_cells(witness, goal);
-            if witness.inputs.len() > MOST_INPUTS_TO_EDIT {
+            if self.inputs.wholes.len() > MOST_INPUTS_TO_EDIT {
                 return witness;
             }
+            let distance = self.nearest(&witness.inputs).1;
             let with_edits = |edits| {
                 let bases = self.known.iter().map(|one| one.example.inputs.clone());
                 let bases = bases.collect();
-                self.ask_within(patience, Inputs::Edited { bases, edits }, goal)
+                let edited = self.ask_within(patience, Inputs::Edited { bases, edits }, goal)?;
+                // One edit of a length may add or take away many cells.
+                Some(self.revert_cells(edited, goal))
+                    .filter(|edited| self.nearest(&edited.inputs).1 < distance)
             };
-            let fewer = 1..self.nearest(&witness.inputs).1;
-            let mut fewer = fewer.take_while(|_| self.context.clock.stopped().is_none());
-            let nearer = fewer.find_map(with_edits);
-            nearer.map_or(witness, |nearer| self.revert_cells(nearer, goal))
+            let mut fewer = (1..distance).take_while(|_| self.context.clock.stopped().is_none());
+            fewer.find_map(with_edits).unwrap_or(witness)
         })
     }
 
     /// Gives input cells the values of the nearest example, wherever the programs still disagree.
     fn revert_cells(&self, mut witness: Witness, goal: &Goal) -> Witness {
         let base = &self.nearest(&witness.inputs).0.example.inputs;
-        for (at, &value) in base.iter().enumerate() {
-            if witness.inputs[at] != value && self.context.clock.stopped().is_none() {
-                let mut inputs = witness.inputs.clone();
-                inputs[at] = value;
+        for parts in &self.inputs.wholes {
+            let differs = witness.inputs[parts.clone()] != base[parts.clone()];
+            if differs && self.context.clock.stopped().is_none() {
+                let inputs = self.inputs.reverted(&witness.inputs, parts, base);
                 if let Ok(answers) = self.compare(&witness.params, &inputs, goal) {
                     (witness.inputs, witness.answers) = (inputs, answers);
                 }
@@ -198,7 +210,7 @@ impl<'a> Search<'a> {
 
     fn nearest(&self, inputs: &[u32]) -> (&Known<'a>, usize) {
         let known = self.known.iter();
-        let measured = known.map(|one| (one, distance(&one.example.inputs, inputs)));
+        let measured = known.map(|one| (one, self.inputs.distance(&one.example.inputs, inputs)));
         let nearest = measured.min_by_key(|pair| pair.1);
         nearest.expect("a Problem has an example")
     }
@@ -253,6 +265,10 @@ impl<'a> Search<'a> {
         goal: &Goal,
     ) -> Result<[Vec<Option<u32>>; 2], String> {
         let example = self.example(inputs, &[]);
+        let (values, open) = self.task.example_values(&example);
+        if self.task.example_of(&values, &open).as_ref() != Some(&example) {
+            return Err("its input does not fit the model".into());
+        }
         let answer = |params| {
             let values = self.context.run_on(self.task, params, &example)?;
             let answered = self.task.example_of(&values, &values);

@@ -3,8 +3,11 @@
 //! It has the task's examples, and two more copies of the template as conditions: the known
 //! program and the unknown one, on an input that is made of further unknowns.
 
-use terpd_plugin_api::{Cell, Error, NodeId, ParamId, Problem, Program, WordOp, WordsBuilder};
+use terpd_plugin_api::{
+    Cell, Error, NodeId, ParamId, Part, Problem, Program, WordOp, WordsBuilder,
+};
 
+use super::cells::Columns;
 use super::logic;
 
 /// What is asked of the second program, beyond fitting the examples.
@@ -19,8 +22,8 @@ pub(super) struct Contrast {
 #[derive(Clone)]
 pub(super) enum Inputs {
     Any,
-    /// One of `bases` with at most `edits` cells changed. The unknowns are the base, and a place
-    /// and a value for each edit, so that a local search never has to keep count.
+    /// One of `bases` with at most `edits` cells or lengths changed. The unknowns are the base, and
+    /// a place and a value for each edit, so that a local search never has to keep count.
     Edited {
         bases: Vec<Vec<u32>>,
         edits: usize,
@@ -40,60 +43,62 @@ impl Contrast {
         let words = task.words()?;
         let mut problem = task.without_views();
         let mut builder = WordsBuilder::new();
-        let mut unknowns = Vec::new();
-        for (at, size) in (0..).zip(self.sizes(task)) {
-            unknowns.push(builder.param(ParamId(problem.params.len() as u32), size));
-            if size > 1 {
-                problem.params.push(Cell::new("__input", vec![at], size));
+        let (cells, mut unknowns) = (self.unknowns(task), Vec::new());
+        for cell in &cells {
+            unknowns.push(builder.param(ParamId(problem.params.len() as u32), cell.size));
+            if cell.size > 1 {
+                problem.params.push(cell.clone());
             }
         }
+        let mut bounds = builder.well_formed(&cells, &unknowns);
         let inputs = self.input_nodes(task, &mut builder, unknowns);
+        let mut conditions = builder.well_formed(&task.inputs, &inputs);
+        conditions.retain(|condition| !bounds.contains(condition));
 
         let (roots, width) = (logic::roots(words), words.outputs.len());
-        let mut own = builder.import(words, &roots, |_, _| None);
+        let own = builder.import(words, &roots, |_, _| None);
         let [first, second] = [Some(&self.first), None].map(|known| {
             builder.import(words, &roots, |builder, node| match node.op {
                 WordOp::Input(input) => Some(inputs[input.index()]),
-                WordOp::Param(param) => {
-                    known.map(|known| builder.constant(known.0[param.index()].into()))
-                }
+                WordOp::Param(param) => Some(builder.constant(known?.0[param.index()].into())),
                 _ => None,
             })
         });
-        own.extend(&second[width..]);
+        let past_bounds = width + words.bounds as usize;
+        bounds.extend(&own[width..past_bounds]);
+        conditions.extend(own[past_bounds..].iter().chain(&second[past_bounds..]));
         let mut signs = Vec::new();
         match &self.goal {
             Goal::Differs(columns) => {
-                own.extend(&first[width..]);
+                conditions.extend(&first[past_bounds..]);
                 for &column in columns {
                     // Every value beyond the domain means "not set".
                     let unset = task.outputs[column].size;
                     let pair = [first[column], second[column]];
-                    let pair = pair.map(|node| builder.map(node, |value| value.min(unset)));
+                    let pair = pair.map(|node| logic::at_most(&mut builder, node, unset));
                     signs.push(logic::differ(&mut builder, pair));
                 }
             }
             Goal::Faults => {
-                let conditions = first[width..].iter();
+                let conditions = first[past_bounds..].iter();
                 signs.extend(conditions.map(|&node| logic::is_not(&mut builder, node, 1)));
             }
         }
-        own.push(logic::any(&mut builder, &signs));
-        let (bounds, conditions) = own[width..].split_at(words.bounds as usize);
-        problem.words = Some(builder.finish(&own[..width], bounds, conditions));
+        conditions.push(logic::any(&mut builder, &signs));
+        problem.words = Some(builder.finish(&own[..width], &bounds, &conditions));
         Ok(problem)
     }
 
     /// The first program on the first input there is, which is a step or two from many answers.
     pub fn start(&self, task: &Problem) -> Program {
-        let sizes = self.sizes(task);
+        let cells = self.unknowns(task);
         let values = match self.inputs {
             Inputs::Any => task.examples[0].inputs.clone(),
-            Inputs::Edited { .. } => vec![0; sizes.len()],
+            Inputs::Edited { .. } => vec![0; cells.len()],
         };
-        let unknowns = values.into_iter().zip(sizes).filter(|&(_, size)| size > 1);
-        let first = self.first.0.iter().copied();
-        Program(first.chain(unknowns.map(|(value, _)| value)).collect())
+        let unknowns = values.into_iter().zip(cells);
+        let unknowns = unknowns.filter_map(|(value, cell)| (cell.size > 1).then_some(value));
+        Program(self.first.0.iter().copied().chain(unknowns).collect())
     }
 
     /// The second program and the input, from a candidate for [`Self::problem`].
@@ -101,29 +106,35 @@ impl Contrast {
         let (second, rest) = candidate.0.split_at(task.params.len());
         let mut rest = rest.iter().copied();
         let mut builder = WordsBuilder::new();
-        let constant = |size| {
-            let value = if size > 1 { rest.next() } else { None };
+        let constant = |cell: Cell| {
+            let value = if cell.size > 1 { rest.next() } else { None };
             builder.constant(value.unwrap_or(0).into())
         };
-        let unknowns = self.sizes(task).into_iter().map(constant).collect();
+        let unknowns = self.unknowns(task).into_iter().map(constant).collect();
         let nodes = self.input_nodes(task, &mut builder, unknowns);
-        let inputs = nodes.into_iter().filter_map(|node| builder.value(node));
-        (
-            Program(second.to_vec()),
-            inputs.map(|value| value as u32).collect(),
-        )
+        let values = nodes.into_iter().filter_map(|node| builder.value(node));
+        let inputs = values.map(|value| value as u32).collect();
+        (Program(second.to_vec()), inputs)
     }
 
-    /// The domains of the unknowns that make up the input.
-    fn sizes(&self, task: &Problem) -> Vec<u32> {
-        let sizes = task.inputs.iter().map(|cell| cell.size);
-        match &self.inputs {
-            Inputs::Any => sizes.collect(),
-            Inputs::Edited { bases, edits } => {
-                let edit = [task.inputs.len() as u32, sizes.max().unwrap_or(1)];
-                [vec![bases.len() as u32], edit.repeat(*edits)].concat()
-            }
+    /// The cells that make up the input.
+    fn unknowns(&self, task: &Problem) -> Vec<Cell> {
+        let wholes = Cell::wholes(&task.inputs).map(|parts| &task.inputs[parts]);
+        let Inputs::Edited { bases, edits } = &self.inputs else {
+            return wholes.flat_map(as_unknowns).collect();
+        };
+        let (wide, small): (Vec<_>, Vec<_>) = wholes.partition(|parts| parts.len() > 1);
+        let places = (wide.len() + small.len()) as u32;
+        let size = small.iter().map(|parts| parts[0].size).max().unwrap_or(1);
+        let limbs = wide.iter().map(|parts| parts.len()).max();
+        let largest = limbs.map_or(0, |limbs| u64::MAX >> (64 - 8 * limbs));
+        let mut cells = vec![Cell::new("__base", Vec::new(), bases.len() as u32)];
+        for edit in 0..*edits as u32 {
+            cells.push(Cell::new("__place", vec![edit], places));
+            cells.push(Cell::new("__value", vec![edit], size));
+            cells.extend(Cell::limbs("__word", &[edit], largest));
         }
+        cells
     }
 
     fn input_nodes(
@@ -132,18 +143,51 @@ impl Contrast {
         builder: &mut WordsBuilder,
         unknowns: Vec<NodeId>,
     ) -> Vec<NodeId> {
-        let Inputs::Edited { bases, .. } = &self.inputs else {
+        let Inputs::Edited { bases, edits } = &self.inputs else {
             return unknowns;
         };
-        let input = |(at, cell): (usize, &Cell)| {
-            let mut node = builder.map(unknowns[0], |base| bases[base as usize][at]);
-            for edit in unknowns[1..].chunks(2) {
-                let elsewhere = logic::is_not(builder, edit[0], at as u32);
-                let value = builder.map(edit[1], |value| value % cell.size.max(1));
-                node = builder.select(elsewhere, &[value, node]);
+        let (base, rest) = (unknowns[0], &unknowns[1..]);
+        let edits = rest.chunks(rest.len().checked_div(*edits).unwrap_or(1));
+        let columns = Columns::new(&task.inputs);
+        let mut nodes = Vec::new();
+        for (place, parts) in (0..).zip(&columns.wholes) {
+            for (limb, at) in parts.clone().enumerate() {
+                let mut node = builder.map(base, |base| bases[base as usize][at]);
+                for edit in edits.clone() {
+                    let elsewhere = logic::is_not(builder, edit[0], place);
+                    let value = edit[if parts.len() == 1 { 1 } else { 2 + limb }];
+                    let value = logic::modulo(builder, value, task.inputs[at].size);
+                    node = builder.select(elsewhere, &[value, node]);
+                }
+                // Cutting a row short is one edit.
+                if let Some(row) = columns.rows[at] {
+                    let is_inside = builder.map(nodes[row.length], |end| (row.index < end).into());
+                    let zero = builder.constant(0);
+                    node = builder.select(is_inside, &[zero, node]);
+                }
+                nodes.push(node);
             }
-            node
-        };
-        task.inputs.iter().enumerate().map(input).collect()
+        }
+        nodes
     }
+}
+
+/// The params that stand for the parts of one input.
+fn as_unknowns(parts: &[Cell]) -> Vec<Cell> {
+    // An input that may be left out has one more value, which the limbs of a param cannot have.
+    let is_optional = match parts[0].part {
+        Part::Limb(largest) => {
+            Cell::limbs(&parts[0].name, parts[0].whole_index(), largest) != parts
+        }
+        _ => false,
+    };
+    let unknown = |cell: &Cell| {
+        let mut unknown = cell.clone();
+        unknown.name = format!("__input_{}", cell.name);
+        if is_optional {
+            unknown.part = Part::Whole;
+        }
+        unknown
+    };
+    parts.iter().map(unknown).collect()
 }

@@ -1,13 +1,16 @@
 //! A minimal set of examples that no program fits, and the outputs of theirs that conflict.
 
 use std::collections::HashMap;
+use std::iter::successors;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
 use terpd_lang::{Diagnostic, Task};
 use terpd_plugin_api::{Cell, Example, Program};
 
-use super::derived::{ask, left_open};
+use super::cells::Columns;
+use super::derived::{ask, left_open, with_examples};
 use crate::race::context::Context;
 use crate::race::verdict::Verdict;
 use crate::report::answers::Core;
@@ -78,28 +81,36 @@ fn outputs(
     examples: &[Example],
     patience: Duration,
 ) -> Vec<Vec<Cell>> {
-    let cells = &task.words().outputs;
-    // Column by column, so that a conflict tends to be shown in one cell across the examples.
+    let columns = Columns::new(&task.words().outputs);
+    // Cell by cell, so that a conflict tends to be shown in one cell across the examples.
     let mut given = Vec::new();
-    for column in (0..cells.len()).rev() {
-        let rows = (0..examples.len()).filter(|&row| examples[row].outputs[column].is_some());
-        given.extend(rows.map(|row| (row, column)));
+    for parts in columns.wholes.iter().rev() {
+        let rows = (0..examples.len()).filter(|&row| examples[row].outputs[parts.start].is_some());
+        given.extend(rows.map(|row| (row, parts)));
     }
-    shrink(context, &mut given, 0, |kept| {
+    let weakened = |kept: &[(usize, &Range<usize>)]| {
         let mut weakened = examples.to_vec();
         weakened.iter_mut().for_each(|one| one.outputs.fill(None));
-        for &(row, column) in kept {
-            weakened[row].outputs[column] = examples[row].outputs[column];
+        for &(row, parts) in kept {
+            // An item of a ragged row cannot be expected without the row's length.
+            let length_around = |&at: &usize| Some(columns.rows[at]?.length);
+            let lengths = successors(length_around(&parts.start), length_around);
+            for at in parts.clone().chain(lengths) {
+                weakened[row].outputs[at] = examples[row].outputs[at];
+            }
         }
-        context
-            .clock
-            .within(patience, || fit(context, task, weakened))
+        weakened
+    };
+    shrink(context, &mut given, 0, |kept| {
+        let fit = || fit(context, task, weakened(kept));
+        context.clock.within(patience, fit)
     });
-    let mut outputs = vec![Vec::new(); examples.len()];
-    for &(row, column) in given.iter().rev() {
-        outputs[row].push(cells[column].clone());
-    }
-    outputs
+    let involved = |example: Example| {
+        let firsts = columns.wholes.iter().map(|parts| parts.start);
+        let kept = firsts.filter(|&at| example.outputs[at].is_some());
+        kept.map(|at| columns.whole(at)).collect()
+    };
+    weakened(&given).into_iter().map(involved).collect()
 }
 
 /// Removes runs of items, and then single ones, for as long as the rest is proved impossible and
@@ -139,11 +150,7 @@ fn pick(examples: &[Example], chosen: &[usize]) -> Vec<Example> {
 /// Asks for a program that fits these examples in place of the task's own.
 fn fit(context: &Context, task: &Arc<Task>, examples: Vec<Example>) -> Verdict {
     let (original, theirs) = (Arc::clone(task.words()), examples.clone());
-    let derive = move || {
-        let mut problem = Arc::unwrap_or_clone(original);
-        problem.examples = theirs;
-        Ok(problem)
-    };
+    let derive = move || Ok(with_examples(&original, theirs));
     let mut check = |program: &Program| {
         let params = task.values(program).ok_or("it does not fit the model")?;
         let passes = |example| context.run_on(task, &params, example).map(drop);

@@ -6,9 +6,9 @@
 //!
 //! The bounds are no part of this: they only say which limbs and lengths spell values at all.
 
-use terpd_plugin_api::{Cell, Example, NodeId, Part, Problem, Program, WordOp, Words};
+use terpd_plugin_api::{Cell, Example, NodeId, Problem, Program, WordOp, Words};
 
-use super::cells::{is_padding, whole};
+use super::cells::Columns;
 use super::partial::PartialRun;
 use crate::race::context::Context;
 
@@ -19,19 +19,18 @@ pub(crate) fn dead_cells(
     further: &[Example],
     program: &Program,
 ) -> Vec<Cell> {
-    let live = live_params(context, problem, further, program);
-    cells_of_model(problem, program, &live)
+    not_live(problem, &live_params(context, problem, further, program))
 }
 
-/// The cells that `program` has and that are not `live`.
-pub(super) fn cells_of_model(problem: &Problem, program: &Program, live: &[bool]) -> Vec<Cell> {
-    let (cells, padding) = (&problem.params, is_padding(&problem.params, &program.0));
-    let firsts = Cell::wholes(cells).map(|parts| parts.start);
-    let dead = firsts.filter(|&at| !live[at] && !padding[at] && cells[at].part != Part::Length);
-    dead.map(|at| whole(&cells[at])).collect()
+/// The model's cells whose params are not `live`.
+pub(super) fn not_live(problem: &Problem, live: &[bool]) -> Vec<Cell> {
+    let columns = Columns::new(&problem.params);
+    let dead = columns.wholes.iter().filter(|parts| !live[parts.start]);
+    dead.map(|parts| columns.whole(parts.start)).collect()
 }
 
-/// For each param, whether it may matter. The limbs of one cell are all live or all dead.
+/// For each param, whether it may matter. The limbs of one cell are all live or all dead. Lengths
+/// and padding are no cells, and so are never dead.
 pub(super) fn live_params(
     context: &Context,
     problem: &Problem,
@@ -42,7 +41,10 @@ pub(super) fn live_params(
     let Ok(words) = problem.words() else {
         return all();
     };
-    let mut live = vec![false; program.0.len()];
+    let columns = Columns::new(&problem.params);
+    let padding = columns.padding(&program.0);
+    let is_shape = |at: usize| padding[at] || columns.is_length(at);
+    let mut live = Vec::from_iter((0..program.0.len()).map(is_shape));
     let mut examples: Vec<&Example> = problem.examples.iter().chain(further).collect();
     for example in &examples {
         if context.clock.stopped().is_some() {
@@ -54,14 +56,14 @@ pub(super) fn live_params(
         }
     }
 
-    let mut read = Vec::from_iter(Cell::wholes(&problem.params));
+    let mut read = columns.wholes.clone();
     read.retain(|parts| live[parts.clone()].contains(&true));
     let mut run = PartialRun::new(words, program.0.len());
     for parts in &read {
         live[parts.clone()].fill(true);
         run.know(parts.clone(), program);
     }
-    for parts in read {
+    for parts in read.into_iter().filter(|parts| !is_shape(parts.start)) {
         if run.is_spent() || context.clock.stopped().is_some() {
             break;
         }

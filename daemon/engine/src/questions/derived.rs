@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use terpd_lang::Diagnostic;
-use terpd_plugin_api::{Error, Problem, Program};
+use terpd_plugin_api::{Error, Example, Problem, Program};
 
 use crate::backend::views::Views;
 use crate::race::context::Context;
@@ -30,6 +30,15 @@ pub(crate) fn ask(
     let mut views = Views::new(Arc::new(problem));
     views.start = start;
     race.run(views, check).verdict
+}
+
+/// The same cells and words, with other examples.
+pub(super) fn with_examples(problem: &Problem, examples: Vec<Example>) -> Problem {
+    let cells = [&problem.params, &problem.inputs, &problem.outputs];
+    let [params, inputs, outputs] = cells.map(Vec::clone);
+    let mut derived = Problem::new(params, inputs, outputs, examples);
+    derived.words.clone_from(&problem.words);
+    derived
 }
 
 /// The warning that a question stayed open. `before` ends the sentence "time ran out before".

@@ -2,7 +2,7 @@
 //! portfolio as a derived Problem, and whatever comes back goes through the verifier.
 
 mod ambiguity;
-pub mod cells;
+mod cells;
 mod contrast;
 mod core;
 pub mod dead;

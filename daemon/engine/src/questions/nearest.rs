@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use terpd_lang::Task;
-use terpd_plugin_api::Program;
+use terpd_plugin_api::{Cell, Example, Program, Words};
 
 use crate::race::context::Context;
 use crate::report::answers::{FailedExample, NearestMiss};
@@ -25,7 +25,7 @@ pub(crate) fn nearest_miss(
     }
     let (task, began) = (Arc::clone(task), Instant::now());
     let judge = move || {
-        let (backend, program) = best(&task, candidates, began + GRACE / 2);
+        let (backend, program) = best(&task, candidates, began + GRACE / 2)?;
         verify(&task, backend, &program, began + GRACE)
     };
     // One run of a large model can take longer than all the grace.
@@ -33,20 +33,38 @@ pub(crate) fn nearest_miss(
     background.wait(Some(began + 2 * GRACE), &Cancel::new())?
 }
 
-/// The candidate that fails the fewest examples, and then misses the fewest outputs.
-fn best(task: &Task, mut candidates: Vec<(String, Program)>, end: Instant) -> (String, Program) {
+/// The program that fails the fewest examples, and then misses the fewest outputs.
+fn best(
+    task: &Task,
+    mut candidates: Vec<(String, Program)>,
+    end: Instant,
+) -> Option<(String, Program)> {
+    // To a backend, limbs past their domain are one more miss. They spell no program, though.
+    candidates.retain(|(_, program)| task.values(program).is_some());
     let problem = task.words();
     let mut scores = vec![(0, 0); candidates.len()];
     if let (Ok(words), 2..) = (problem.words(), candidates.len()) {
         for example in problem.examples.iter().take_while(|_| Instant::now() < end) {
             for (score, (_, program)) in scores.iter_mut().zip(&candidates) {
-                let misses = words.misses(program, example);
+                let misses = misses(words, &problem.outputs, program, example);
                 *score = (score.0 + misses.min(1), score.1 + misses);
             }
         }
     }
-    let best = (0..scores.len()).min_by_key(|&at| scores[at]);
-    candidates.swap_remove(best.unwrap_or(0))
+    let best = (0..scores.len()).min_by_key(|&at| scores[at])?;
+    Some(candidates.swap_remove(best))
+}
+
+/// As [`Words::misses`], but a wide output counts once.
+fn misses(words: &Words, outputs: &[Cell], program: &Program, example: &Example) -> usize {
+    let values = words.evaluate(program, &example.inputs);
+    let is_wrong = |at: usize| {
+        let found = values[words.outputs[at].index()];
+        example.outputs[at].is_some_and(|wanted| found != u64::from(wanted))
+    };
+    let wrong = Cell::wholes(outputs).filter(|parts| parts.clone().any(is_wrong));
+    let conditions = words.conditions.iter();
+    wrong.count() + conditions.filter(|node| values[node.index()] != 1).count()
 }
 
 fn verify(task: &Task, backend: String, program: &Program, end: Instant) -> Option<NearestMiss> {

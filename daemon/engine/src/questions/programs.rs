@@ -5,7 +5,7 @@ use std::sync::Arc;
 use terpd_lang::{Diagnostic, Task};
 use terpd_plugin_api::{Error, ParamId, Problem, Program, WordsBuilder};
 
-use super::dead::live_params;
+use super::dead::{live_params, not_live};
 use super::derived::{ask, left_open};
 use super::logic;
 use crate::race::context::Context;
@@ -27,20 +27,12 @@ pub(super) fn find(
     let mut essences: Vec<Essence> = Vec::new();
     let mut latest = first.clone();
     loop {
-        let (mut essence, mut dead) = (Essence::new(), Vec::new());
-        for (at, live) in live_params(context, problem, &[], &latest)
-            .into_iter()
-            .enumerate()
-        {
-            if live {
-                essence.push((ParamId(at as u32), latest.0[at]));
-            } else {
-                dead.push(problem.params[at].clone());
-            }
-        }
+        let live = live_params(context, problem, &[], &latest);
+        let params = (0..).map(ParamId).zip(latest.0.iter().copied());
+        let essence = Essence::from_iter(params.filter(|(param, _)| live[param.index()]));
         programs.values.extend(task.values(&latest));
         programs.params.extend(task.params(&latest));
-        programs.dead.push(dead);
+        programs.dead.push(not_live(problem, &live));
         programs.exhausted = essence.is_empty();
         essences.push(essence);
         if programs.exhausted || essences.len() >= count {
@@ -89,9 +81,7 @@ fn excluding(problem: &Problem, excluded: &[Essence]) -> Result<Problem, Error> 
         let departures: Vec<_> = essence.iter().map(departs).collect();
         roots.push(logic::any(&mut builder, &departures));
     }
-    let (outputs, conditions) = roots.split_at(words.outputs.len());
-    let (bounds, conditions) = conditions.split_at(words.bounds as usize);
     let mut derived = problem.without_views();
-    derived.words = Some(builder.finish(outputs, bounds, conditions));
+    derived.words = Some(logic::finish(builder, words, &roots));
     Ok(derived)
 }

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 use terpd_lang::{Cells, Diagnostic, Failure, Values};
-use terpd_plugin_api::Cell;
+use terpd_plugin_api::{Cell, Part};
 
 /// The verified programs that [`Settings::solutions`](crate::Settings::solutions) asked for.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -44,6 +44,7 @@ pub struct Core {
     #[serde(rename = "core")]
     pub examples: Vec<usize>,
     /// For each of them, the outputs involved: no program fits even if all others are left open.
+    /// One may be the length of a ragged row.
     #[serde(rename = "core_outputs", serialize_with = "as_lists_of_names")]
     pub outputs: Vec<Vec<Cell>>,
     /// Whether, for each of them, the verifier has passed a program on all the others.
@@ -146,10 +147,19 @@ impl FailedExample {
 
 /// Writes cells as in the source: `["rule[1, 2]", "offset"]`.
 pub(super) fn as_names<S: Serializer>(cells: &[Cell], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(cells.iter().map(Cell::to_string))
+    serializer.collect_seq(cell_names(cells))
 }
 
 fn as_lists_of_names<S: Serializer>(lists: &[Vec<Cell>], serializer: S) -> Result<S::Ok, S::Error> {
-    let names = |cells: &Vec<Cell>| cells.iter().map(Cell::to_string).collect::<Vec<_>>();
-    serializer.collect_seq(lists.iter().map(names))
+    serializer.collect_seq(lists.iter().map(|cells| cell_names(cells)))
+}
+
+/// Cells as in the source: `rule[1, 2]`, or `len(word)` for the length of a ragged row.
+#[doc(hidden)]
+pub fn cell_names(cells: &[Cell]) -> Vec<String> {
+    let name = |cell: &Cell| match cell.part {
+        Part::Length => format!("len({cell})"),
+        _ => cell.to_string(),
+    };
+    cells.iter().map(name).collect()
 }
