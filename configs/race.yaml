@@ -2,6 +2,7 @@
 strategy: race
 portfolio:
   - anneal
+  - {name: enumerate, seeds: 1, optional: true}
   - sat
   - {name: smt, optional: true}
   - {name: ilp, optional: true}

@@ -109,7 +109,7 @@ fn lasting_lines(text: &str) -> Vec<String> {
 
 /// A line without what differs from run to run: times, the winner of a race, and progress.
 fn lasting(line: &str) -> Option<String> {
-    let is_backend = |word: &str| ["anneal", "sat"].contains(&word);
+    let is_backend = |word: &str| ["anneal", "enumerate", "sat"].contains(&word);
     let is_unit = |word: &str| ["s", "ms"].contains(&word.trim_end_matches(':'));
     let first = line.split_whitespace().next()?;
     if is_backend(first) || line.contains(" s)") || line.contains(" ms)") {

@@ -2,4 +2,8 @@
 
 use terpd_engine::plugin_api::Backend;
 
-pub const BUILT_INS: &[&dyn Backend] = &[&terpd_anneal::Anneal, &terpd_sat::Sat];
+pub const BUILT_INS: &[&dyn Backend] = &[
+    &terpd_anneal::Anneal,
+    &terpd_enumerate::Enumerate,
+    &terpd_sat::Sat,
+];

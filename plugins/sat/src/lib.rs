@@ -17,7 +17,7 @@ pub struct Sat;
 
 impl Backend for Sat {
     fn describe(&self) -> Description {
-        let mut description = Description::new("sat", env!("CARGO_PKG_VERSION"), View::Graph);
+        let mut description = Description::new("sat", env!("CARGO_PKG_VERSION"), View::Words);
         description.summary = "CNF on CaDiCaL, adding examples as counterexamples appear".into();
         description.complete = true;
         description.formats = vec!["dimacs".into()];

@@ -38,14 +38,24 @@ fn dimacs(task: &Task) -> Answer {
         return None;
     }
     assert!(printed.contains("s SATISFIABLE"), "{printed}");
+    Some(dimacs_values(&text, &printed))
+}
+
+/// The value of each param of the DIMACS file `text`, in the model that a solver has `printed`.
+pub fn dimacs_values(text: &str, printed: &str) -> HashMap<String, u32> {
     let model = printed.lines().filter_map(|line| line.strip_prefix("v "));
     let model: Vec<&str> = model.flat_map(str::split_whitespace).collect();
-    let chosen = |line: &str| {
-        let (cell, rest) = line.strip_prefix("c param ")?.split_once(" = ")?;
-        let (value, literal) = rest.split_once(" : ")?;
-        (model.contains(&literal)).then(|| (cell.to_owned(), value.parse().unwrap()))
-    };
-    Some(text.lines().filter_map(chosen).collect())
+    let mut values = HashMap::new();
+    for line in text
+        .lines()
+        .filter_map(|line| line.strip_prefix("c param "))
+    {
+        let (cell, rest) = line.split_once(" = ").or(line.split_once(" += ")).unwrap();
+        let (term, literal) = rest.split_once(" : ").unwrap();
+        let term = term.parse::<u32>().unwrap() * u32::from(model.contains(&literal));
+        *values.entry(cell.to_owned()).or_default() += term;
+    }
+    values
 }
 
 fn smt2(entrant: &Entrant, solver: &str, task: &Task) -> Answer {

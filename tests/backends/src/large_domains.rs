@@ -51,6 +51,7 @@ fn a_table_without_structure_is_solved() {
 fn a_problem_beyond_a_limit_is_given_up_by_naming_the_option() {
     let task = library_task("turing", "invert");
     for (entrant, option) in [
+        (trial::enumerate(), "max_steps"),
         (trial::sat(), "max_clauses"),
         (trial::smt(), "max_terms"),
         (trial::ilp(), "max_columns"),

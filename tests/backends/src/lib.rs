@@ -1,6 +1,7 @@
 //! Tests of every backend against the verifier, and of the exports against outside solvers.
 #![cfg(test)]
 
+mod circuits;
 mod corner_cases;
 mod exports;
 mod large_domains;

@@ -59,12 +59,16 @@ fn each_backend_reports_its_measure_and_stops_in_mid_search() {
 }
 
 #[test]
-fn an_impossible_task_cut_short_is_not_called_unsatisfiable() {
+fn a_search_cut_short_is_not_called_unsatisfiable() {
     let task = library_task("sorting_network", "4_impossible");
+    let longer = library_task("turing", "prepend");
     for entrant in trial::complete() {
+        // Enumeration is through with the first before it can be stopped in its search.
+        let is_quick = entrant.backend.describe().name == "enumerate";
+        let task = if is_quick { &longer } else { &task };
         for checkpoints in [0, 20, 60] {
             let entrant = entrant.clone().stopped_after(checkpoints);
-            assert_eq!(entrant.on(&task), Verdict::Stopped, "{entrant}");
+            assert_eq!(entrant.on(task), Verdict::Stopped, "{entrant}");
         }
     }
 }

@@ -26,6 +26,10 @@ pub enum Verdict {
     Stopped,
 }
 
+pub fn enumerate() -> Entrant {
+    Entrant::new(&terpd_enumerate::Enumerate)
+}
+
 pub fn sat() -> Entrant {
     Entrant::new(&terpd_sat::Sat)
 }
@@ -49,7 +53,16 @@ pub fn sketch() -> Entrant {
 /// Each way of deciding a task.
 pub fn complete() -> Vec<Entrant> {
     let integer = smt().with("encoding", "integer");
-    vec![sat(), smt(), integer, smt().with("command", "cvc5"), ilp()]
+    let eliminating = enumerate().with("eliminate", "always");
+    vec![
+        enumerate(),
+        eliminating,
+        sat(),
+        smt(),
+        integer,
+        smt().with("command", "cvc5"),
+        ilp(),
+    ]
 }
 
 /// The searches that prove nothing, each with an end.
@@ -86,6 +99,7 @@ impl Entrant {
     pub fn job(&self, task: &Task) -> Job {
         match self.backend.describe().view {
             View::Gates => Job::new(task.gates(&Settings::default()).unwrap(), self.options(), 1),
+            View::Words => Job::new(task.words().clone(), self.options(), 1),
             _ => Job::new(task.problem().clone(), self.options(), 1),
         }
     }

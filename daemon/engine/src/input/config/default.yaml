@@ -12,6 +12,15 @@ portfolio:
     share: 10
     optional: true
 
+  # It decides a task with few programs, or an affine one, and otherwise gives up within
+  # milliseconds. It waits until the tasks that annealing solves at once are over.
+  - name: enumerate
+    after: 0.04
+    share: 10
+    optional: true
+    later: [{after: 2, share: 4}]
+    seeds: 1
+
   # It proves that no program exists, and finds those that annealing is blind to. Most of its wins
   # come early, so its share then shrinks.
   - name: sat

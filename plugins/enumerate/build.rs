@@ -1,0 +1,5 @@
+//! Sets `SOURCE_FINGERPRINT`.
+
+fn main() -> std::io::Result<()> {
+    terpd_fingerprint::emit()
+}
