@@ -1,10 +1,14 @@
-//! `messages_v1.json` holds every kind of message as the first release wrote it. Never change it:
-//! each must still be read, and be written back with every field that it had.
+//! `messages_v1.json` holds every kind of message as the first release wrote it, and
+//! `messages_words.json` all that came with the words view. Never change them: each message must
+//! still be read, and be written back with every field that it had.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use terpd_plugin_api::abi::message::{self, Event, Reply, Request};
+
+const FIRST: &str = include_str!("messages_v1.json");
+const WORDS: &str = include_str!("messages_words.json");
 
 fn reread<T: DeserializeOwned + Serialize>(body: &Value) -> Value {
     let bytes = rmp_serde::to_vec_named(&json!([1, body])).unwrap();
@@ -27,8 +31,8 @@ fn extends(new: &Value, old: &Value) -> bool {
     }
 }
 
-fn assert_unchanged<T: DeserializeOwned + Serialize>(kind: &str) {
-    let frozen: Value = serde_json::from_str(include_str!("messages_v1.json")).unwrap();
+fn assert_unchanged<T: DeserializeOwned + Serialize>(messages: &str, kind: &str) {
+    let frozen: Value = serde_json::from_str(messages).unwrap();
     for old in frozen[kind].as_array().unwrap() {
         let new = reread::<T>(old);
         assert!(extends(&new, old), "{old} has become {new}");
@@ -37,9 +41,15 @@ fn assert_unchanged<T: DeserializeOwned + Serialize>(kind: &str) {
 
 #[test]
 fn the_messages_of_the_first_release_keep_their_form() {
-    assert_unchanged::<Request>("requests");
-    assert_unchanged::<Reply>("replies");
-    assert_unchanged::<Event>("events");
+    assert_unchanged::<Request>(FIRST, "requests");
+    assert_unchanged::<Reply>(FIRST, "replies");
+    assert_unchanged::<Event>(FIRST, "events");
+}
+
+#[test]
+fn the_messages_of_the_words_view_keep_their_form() {
+    assert_unchanged::<Request>(WORDS, "requests");
+    assert_unchanged::<Reply>(WORDS, "replies");
 }
 
 #[test]

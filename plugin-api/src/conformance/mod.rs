@@ -12,6 +12,7 @@
 
 mod samples;
 mod trial;
+mod word_samples;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -36,7 +37,7 @@ type Rule = fn(&mut Subject) -> Result<(), String>;
 /// Nothing more can be checked unless these first rules hold.
 const ESSENTIAL: usize = 2;
 
-const RULES: [(&str, Rule); 9] = [
+const RULES: [(&str, Rule); 12] = [
     ("it describes itself", describes_itself),
     ("it accepts its options", accepts_its_options),
     ("it searches a Problem that has a program", |subject| {
@@ -51,6 +52,17 @@ const RULES: [(&str, Rule); 9] = [
     ("it takes a starting program", |subject| {
         subject.search(samples::solvable(), Some(samples::near_miss()), true)
     }),
+    ("it searches a Problem with limbs and a length", |subject| {
+        subject.search(word_samples::solvable(), None, true)
+    }),
+    (
+        "it searches a Problem that only limbs past their bound would fit",
+        |subject| subject.search(word_samples::impossible(), None, false),
+    ),
+    (
+        "it searches a Problem with every word operator",
+        |subject| subject.search(word_samples::operators(), None, true),
+    ),
     ("it stops when told", stops_when_told),
     ("it copes with a rejection", copes_with_rejection),
     ("it exports the formats that it lists", exports_its_formats),
@@ -91,14 +103,13 @@ struct Subject {
 }
 
 impl Subject {
-    fn job(&self, mut problem: Problem) -> Job {
+    /// The sample in the backend's view alone.
+    fn job(&self, sample: &Problem) -> Job {
+        let mut problem = sample.without_views();
         match self.description.view {
-            crate::View::Graph => problem.gates = None,
-            crate::View::Gates => problem.graph = None,
-            crate::View::Words => {
-                problem.words = problem.graph.take().map(crate::Words::from);
-                problem.gates = None;
-            }
+            crate::View::Graph => problem.graph = sample.graph.clone(),
+            crate::View::Gates => problem.gates = sample.gates.clone(),
+            crate::View::Words => problem.words = sample.words.clone(),
         }
         Job::new(problem, self.options.clone(), 1)
     }
@@ -109,7 +120,7 @@ impl Subject {
         start: Option<Program>,
         solvable: bool,
     ) -> Result<(), String> {
-        let mut job = self.job(problem);
+        let mut job = self.job(&problem);
         job.start = start;
         let complete = self.description.complete;
         let manner = if complete || solvable {
@@ -117,7 +128,7 @@ impl Subject {
         } else {
             Manner::Brief
         };
-        let (outcome, found) = self.trial.solve(job, manner)?;
+        let (outcome, found) = self.trial.solve(job, problem, manner)?;
         Err(match outcome {
             Outcome::Unsatisfiable if !complete => "it said \"unsatisfiable\", but is not complete",
             Outcome::Unsatisfiable if solvable => "it said \"unsatisfiable\", but a program exists",
@@ -165,21 +176,28 @@ fn accepts_its_options(subject: &mut Subject) -> Result<(), String> {
 }
 
 fn stops_when_told(subject: &mut Subject) -> Result<(), String> {
-    let job = subject.job(samples::impossible());
-    subject.trial.solve(job, Manner::Stopping).map(drop)
+    let sample = samples::impossible();
+    let job = subject.job(&sample);
+    subject.trial.solve(job, sample, Manner::Stopping).map(drop)
 }
 
 fn copes_with_rejection(subject: &mut Subject) -> Result<(), String> {
-    let job = subject.job(samples::solvable());
-    subject.trial.solve(job, Manner::Rejecting).map(drop)
+    let sample = samples::solvable();
+    let job = subject.job(&sample);
+    subject
+        .trial
+        .solve(job, sample, Manner::Rejecting)
+        .map(drop)
 }
 
 fn exports_its_formats(subject: &mut Subject) -> Result<(), String> {
     for format in subject.description.formats.clone() {
-        let request = Request::Export(subject.job(samples::solvable()), format.clone());
-        match subject.trial.ask(request)? {
-            Reply::Exported(text) if !text.is_empty() => {}
-            _ => return Err(format!("it wrote no {format}")),
+        for sample in [samples::solvable(), word_samples::solvable()] {
+            let request = Request::Export(subject.job(&sample), format.clone());
+            match subject.trial.ask(request)? {
+                Reply::Exported(text) if !text.is_empty() => {}
+                _ => return Err(format!("it wrote no {format}")),
+            }
         }
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Tiny Problems with both views: `y = (x + offset) % 4 if adds else x`, where `offset` may not be 0.
+//! Tiny Problems with every view: `y = (x + offset) % 4 if adds else x`, where `offset` may not be 0.
 
 use crate::{Arm, Cell, Example, Gates, Graph, GraphBuilder, InputId, Origin, ParamId, Problem};
 use crate::{Program, Statement, Table, TableId, Variable, VariableId};
@@ -24,6 +24,7 @@ pub(super) fn without_params() -> Problem {
     let mut builder = GraphBuilder::new();
     let x = builder.input(InputId(0), SIZE);
     problem.graph = Some(builder.finish(&[x], &[]));
+    problem.words = problem.graph.clone().map(Into::into);
     problem.gates = Some(Gates {
         variables: vec![Variable::new(SIZE, Origin::Input(InputId(0)))],
         outputs: vec![VariableId(0)],
@@ -45,6 +46,7 @@ fn adder(examples: &[(u32, Option<u32>)]) -> Problem {
     let params = params.map(|(name, size)| Cell::new(name, Vec::new(), size));
     let mut problem = over(params.into(), examples);
     problem.graph = Some(graph());
+    problem.words = Some(graph().into());
     problem.gates = Some(gates());
     problem
 }

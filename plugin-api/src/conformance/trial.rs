@@ -41,13 +41,18 @@ impl Trial {
     }
 
     pub fn ask(&mut self, request: Request) -> Result<Reply, String> {
-        let host = self.host(Arc::default(), Manner::Stopping);
+        let host = self.host(Problem::default(), Manner::Stopping);
         self.call(request, &host)
     }
 
-    /// How a search ended, and whether it offered a program that fits.
-    pub fn solve(&mut self, job: Job, manner: Manner) -> Result<(Outcome, bool), String> {
-        let host = self.host(Arc::clone(&job.problem), manner);
+    /// How a search ended, and whether it offered a program that fits every view of the `sample`.
+    pub fn solve(
+        &mut self,
+        job: Job,
+        sample: Problem,
+        manner: Manner,
+    ) -> Result<(Outcome, bool), String> {
+        let host = self.host(sample, manner);
         let reply = self.call(Request::Solve(job), &host)?;
         match (reply, host.breach.get()) {
             (_, Some(breach)) => Err(breach.clone()),
@@ -59,7 +64,7 @@ impl Trial {
         }
     }
 
-    fn host(&self, problem: Arc<Problem>, manner: Manner) -> Arc<Examiner> {
+    fn host(&self, problem: Problem, manner: Manner) -> Arc<Examiner> {
         Arc::new(Examiner {
             problem,
             manner,
@@ -96,7 +101,7 @@ impl Trial {
 }
 
 struct Examiner {
-    problem: Arc<Problem>,
+    problem: Problem,
     manner: Manner,
     began: Instant,
     limit: Duration,
@@ -117,9 +122,15 @@ impl Examiner {
     }
 
     fn fits(&self, program: &Program) -> bool {
-        let Problem { graph, gates, .. } = &*self.problem;
+        let Problem {
+            graph,
+            gates,
+            words,
+            ..
+        } = &self.problem;
         self.problem.examples.iter().all(|example| {
-            graph.iter().all(|view| view.misses(program, example) == 0)
+            words.iter().all(|view| view.misses(program, example) == 0)
+                && graph.iter().all(|view| view.misses(program, example) == 0)
                 && gates.iter().all(|view| view.fits(program, example))
         })
     }

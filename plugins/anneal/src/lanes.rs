@@ -31,7 +31,7 @@ macro_rules! bits {
     )*};
 }
 
-bits!(u8, i16, u32);
+bits!(u8, i16, u16, u32, u64);
 
 /// The type that holds a cell's value.
 pub trait Word: Bits + Ord + Into<u32> + BitAnd<Output = Self> {

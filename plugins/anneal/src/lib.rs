@@ -2,7 +2,8 @@
 //! programs, and proves nothing.
 //!
 //! The Problem is cut down to a `template`, translated to a `tape` of vector operations, and
-//! compiled to a `kernel`, which the `search` calls a few million times a second.
+//! compiled to a `kernel`, which the `search` calls a few million times a second. Operators on
+//! words wider than a byte run in wider lanes, between tapes for the small nodes.
 
 mod kernel;
 mod lanes;
@@ -25,7 +26,7 @@ pub struct Anneal;
 
 impl Backend for Anneal {
     fn describe(&self) -> Description {
-        let mut description = Description::new("anneal", env!("CARGO_PKG_VERSION"), View::Graph);
+        let mut description = Description::new("anneal", env!("CARGO_PKG_VERSION"), View::Words);
         description.summary = "simulated annealing, one chain per SIMD lane".into();
         description.fingerprint =
             [env!("SOURCE_FINGERPRINT"), terpd_plugin_api::FINGERPRINT].concat();
@@ -59,7 +60,7 @@ impl Backend for Anneal {
             ));
         }
         if template.params.is_empty() {
-            return offer_any(&job.problem, host);
+            return offer_any(&template, &job.problem, host);
         }
         let packings = [true, false]
             .into_iter()
@@ -74,6 +75,11 @@ impl Backend for Anneal {
                 Search::new(&template, job, Bytes::new(tape, set), target.packed)?
                     .run(set, &tracer, host);
             }
+            None if !template.is_graph => {
+                let tracer = || Some(Bytes::mixed(&template.traced(), set));
+                Search::new(&template, job, Bytes::mixed(&template, set), false)?
+                    .run(set, &tracer, host);
+            }
             None => {
                 Search::new(&template, job, Wide::new(&template), false)?.run(set, &|| None, host);
             }
@@ -83,10 +89,10 @@ impl Backend for Anneal {
 }
 
 /// Where no param bears on the examples, either every program fits or none does.
-fn offer_any(problem: &Problem, host: &dyn Host) -> Result<Outcome, Error> {
-    let (graph, any) = (problem.graph()?, Program(vec![0; problem.params.len()]));
-    let fits = |example| graph.misses(&any, example) == 0;
-    if problem.examples.iter().all(fits) && host.offer(&any) == Flow::Stop {
+fn offer_any(template: &Template, problem: &Problem, host: &dyn Host) -> Result<Outcome, Error> {
+    let any = Program(vec![0; problem.params.len()]);
+    let fits = |example| template.words.misses(&any, example) == 0;
+    if template.examples.iter().all(fits) && host.offer(&any) == Flow::Stop {
         return Ok(Outcome::Stopped);
     }
     Ok(Outcome::GaveUp("no param bears on the examples".into()))

@@ -4,7 +4,6 @@
 mod circuit;
 #[cfg(feature = "process")]
 mod ending;
-mod instances;
 mod monitor;
 mod names;
 #[cfg(feature = "process")]
@@ -16,7 +15,6 @@ mod word_instances;
 pub use circuit::{Logic, blast};
 #[cfg(feature = "process")]
 pub use ending::{Ending, failure};
-pub use instances::Instances;
 pub use monitor::{Halt, Monitor};
 pub use names::{label, symbol};
 #[cfg(feature = "process")]

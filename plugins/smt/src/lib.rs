@@ -1,18 +1,24 @@
 //! The `smt` backend: the task in SMT-LIB 2 (section 4.4 of the TerpreT paper), given example by
 //! example to the linked Z3, or to any solver that reads the language.
 
+mod bit_vectors;
+mod commands;
+mod integers;
 mod linked;
 mod piped;
 mod reader;
 mod script;
 mod theory;
 
-use terpd_bridge::{CommandLine, Halt, Monitor, refine};
+use std::borrow::Cow;
+
+use terpd_bridge::{CommandLine, Halt, Monitor, refine, with_words};
 use terpd_plugin_api::{
     Backend, Description, Error, Host, Job, OptionSpec, Options, Outcome, View,
 };
 
 use script::Script;
+use theory::Theory;
 
 /// Has Z3 and cvc5 print the values after `sat`. To ask for them is an error after `unsat`, and a
 /// script cannot branch.
@@ -24,7 +30,7 @@ pub struct Smt;
 
 impl Backend for Smt {
     fn describe(&self) -> Description {
-        let mut description = Description::new("smt", env!("CARGO_PKG_VERSION"), View::Graph);
+        let mut description = Description::new("smt", env!("CARGO_PKG_VERSION"), View::Words);
         description.summary = "SMT on Z3 or any SMT-LIB 2 solver, incremental over examples".into();
         description.complete = true;
         description.formats = vec!["smt2".into()];
@@ -44,7 +50,7 @@ impl Backend for Smt {
                 "max_terms",
                 3_000_000,
                 1..=i64::MAX,
-                "Give up on a formula with more select cases and table entries",
+                "Give up on a formula with more select cases, table entries and gates of word operators",
             ),
         ];
         description
@@ -55,6 +61,10 @@ impl Backend for Smt {
     }
 
     fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        let job = &match in_theory(job) {
+            Ok(job) => job,
+            Err(halt) => return halt.outcome(),
+        };
         let monitor = Monitor::new(host, &["examples"]);
         let script = Script::new(job, &monitor)?;
         match outside_solver(&job.options)? {
@@ -74,6 +84,19 @@ impl Backend for Smt {
     }
 }
 
+/// The job with words that its theory can state. For linear arithmetic they may have to be split.
+fn in_theory(job: &Job) -> Result<Cow<'_, Job>, Halt> {
+    let mut job = with_words(job);
+    let words = job.problem.words()?;
+    if Theory::of(&job.options)? == Theory::Integer && !integers::is_linear(words) {
+        let too_large = |error| Halt::GaveUp(format!("{error}; leave smt.encoding out"));
+        let mut problem = job.problem.without_views();
+        problem.words = Some(words.to_graph().map_err(too_large)?.into());
+        job.to_mut().problem = problem.into();
+    }
+    Ok(job)
+}
+
 fn outside_solver(options: &Options) -> Result<Option<CommandLine>, Error> {
     let advice = "install it, or leave the option smt.command out to use the linked Z3";
     match options.text("command")? {
@@ -83,6 +106,7 @@ fn outside_solver(options: &Options) -> Result<Option<CommandLine>, Error> {
 }
 
 fn export(job: &Job) -> Result<String, Halt> {
+    let job = &in_theory(job)?;
     let monitor = Monitor::detached();
     let mut script = Script::new(job, &monitor)?;
     let mut text = format!("{DUMP_MODELS}{}{}", script.preamble(), script.params());

@@ -8,7 +8,7 @@ use z3::ast::{BV, Int};
 use z3::{Config, Context, Model, Params, SatResult, Solver, StatisticsValue};
 
 use crate::reader::{assert_text, last_error};
-use crate::script::Script;
+use crate::script::{Script, largest};
 use crate::theory::{Theory, width};
 
 /// About how many bytes of assertions Z3 reads between checkpoints.
@@ -81,7 +81,7 @@ impl Linked<'_, '_> {
         let name = symbol(position, cell);
         let value = match self.script.theory {
             Theory::BitVector => {
-                let constant = BV::new_const(name, width(cell.size));
+                let constant = BV::new_const(name, width(largest(cell)));
                 model.eval(&constant, true)?.as_u64()
             }
             Theory::Integer => model.eval(&Int::new_const(name), true)?.as_u64(),

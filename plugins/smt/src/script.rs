@@ -3,36 +3,21 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use terpd_bridge::{Halt, Instances, Monitor, label, symbol};
-use terpd_plugin_api::{Cell, Error, Example, Job, NodeId, Op, Program};
+use terpd_bridge::{Halt, Monitor, WordInstances, label, symbol};
+use terpd_plugin_api::{Cell, Error, Example, Job, NodeId, Operator, Program, WordOp};
 
+use crate::commands::Commands;
 use crate::theory::{Term, Theory, any};
+use crate::{bit_vectors, integers};
 
 /// A look-up with more entries is split into one assertion for each value of its first argument,
 /// since neither writing nor reading an assertion can be interrupted.
 const LARGE_TABLE: usize = 4096;
 
-/// Commands, each on a line of its own.
-#[derive(Default)]
-pub(crate) struct Commands {
-    pub(crate) declarations: String,
-    pub(crate) assertions: String,
-}
-
-impl Commands {
-    pub(crate) fn into_text(self) -> String {
-        self.declarations + &self.assertions
-    }
-
-    fn assert(&mut self, term: &str) {
-        self.assertions += &format!("(assert {term})\n");
-    }
-}
-
 pub(crate) struct Script<'a> {
     pub(crate) theory: Theory,
     pub(crate) cells: &'a [Cell],
-    instances: Instances<'a>,
+    instances: WordInstances<'a>,
     declared: HashSet<NodeId>,
     defined: HashSet<NodeId>,
     terms: usize,
@@ -43,12 +28,9 @@ pub(crate) struct Script<'a> {
 impl<'a> Script<'a> {
     pub(crate) fn new(job: &'a Job, monitor: &'a Monitor<'a>) -> Result<Self, Error> {
         Ok(Self {
-            theory: match job.options.text("encoding")? {
-                "integer" => Theory::Integer,
-                _ => Theory::BitVector,
-            },
+            theory: Theory::of(&job.options)?,
             cells: &job.problem.params,
-            instances: Instances::new(job.problem.graph()?),
+            instances: WordInstances::new(job.problem.words()?),
             declared: HashSet::new(),
             defined: HashSet::new(),
             terms: 0,
@@ -66,10 +48,13 @@ impl<'a> Script<'a> {
     pub(crate) fn params(&self) -> String {
         let mut text = String::new();
         for (at, cell) in self.cells.iter().enumerate() {
-            let (name, size) = (symbol(at, cell), cell.size);
-            let sort = self.theory.sort(size);
+            let (name, largest) = (symbol(at, cell), largest(cell));
+            let sort = self.theory.sort(largest);
             text += &format!("(declare-fun {name} () {sort}) ; {}\n", label(cell));
-            let in_domain = self.theory.is_in_domain(Term { text: &name, size });
+            let in_domain = self.theory.is_in_domain(Term {
+                text: &name,
+                largest,
+            });
             text += &format!("(assert {in_domain})\n");
         }
         text
@@ -87,16 +72,12 @@ impl<'a> Script<'a> {
         let mut commands = Commands::default();
         let mut new = Vec::new();
         while let Some(id) = pending.pop_last() {
-            let node = self.instances.graph().node(id);
-            if !matches!(node.op, Op::Table(..) | Op::Select(..)) {
+            let node = self.instances.words().node(id);
+            if node.op.operands().next().is_none() {
                 continue;
             }
             if self.declared.insert(id) {
-                commands.declarations += &format!(
-                    "(declare-fun n{} () {})\n",
-                    id.0,
-                    self.theory.sort(node.size)
-                );
+                commands.declare(&format!("n{}", id.0), &self.theory.sort(node.largest));
             }
             if self.defined.insert(id) {
                 pending.extend(node.op.operands());
@@ -109,16 +90,22 @@ impl<'a> Script<'a> {
             self.define(node, &mut commands)?;
         }
         for (node, value) in demands {
-            let (name, size) = self.name(node);
-            commands.assert(&self.theory.is(Term { text: &name, size }, value));
+            let (name, largest) = self.name(node);
+            commands.assert(&self.theory.is(
+                Term {
+                    text: &name,
+                    largest,
+                },
+                value,
+            ));
         }
         Ok(commands)
     }
 
     pub(crate) fn exclude(&self, program: &Program) -> String {
         let differs = |(at, cell): (usize, &Cell)| {
-            let (text, size) = (&symbol(at, cell), cell.size);
-            let same = self.theory.is(Term { text, size }, program.0[at]);
+            let (text, largest) = (&symbol(at, cell), largest(cell));
+            let same = self.theory.is(Term { text, largest }, program.0[at]);
             format!("(not {same})")
         };
         let differences: Vec<String> = self.cells.iter().enumerate().map(differs).collect();
@@ -136,9 +123,15 @@ impl<'a> Script<'a> {
     }
 
     fn count(&mut self, node: NodeId) -> Result<(), Halt> {
-        let graph = self.instances.graph();
-        self.terms += match &graph.node(node).op {
-            Op::Table(table, _) => graph.tables[table.index()].values.len(),
+        let words = self.instances.words();
+        self.terms += match &words.node(node).op {
+            WordOp::Table(table, _) => words.tables[table.index()].values.len(),
+            &WordOp::Apply(operator, width, _) => match operator {
+                Operator::Multiply | Operator::Divide | Operator::Remainder => {
+                    usize::from(width).pow(2)
+                }
+                _ => width.into(),
+            },
             other => other.operands().count(),
         };
         if self.terms <= self.max_terms {
@@ -150,63 +143,108 @@ impl<'a> Script<'a> {
         )))
     }
 
-    /// The node as a term, and its size.
-    fn name(&self, id: NodeId) -> (String, u32) {
-        let node = self.instances.graph().node(id);
+    /// The node as a term, and its largest value.
+    fn name(&self, id: NodeId) -> (String, u64) {
+        let node = self.instances.words().node(id);
         let name = match node.op {
-            Op::Const(value) => self.theory.constant(value, node.size),
-            Op::Param(param) => symbol(param.index(), &self.cells[param.index()]),
+            WordOp::Const(value) => self.theory.constant(value, node.largest),
+            WordOp::Param(param) => symbol(param.index(), &self.cells[param.index()]),
             _ => format!("n{}", id.0),
         };
-        (name, node.size)
+        (name, node.largest)
     }
 
     /// Asserts what the node is in terms of its operands.
     fn define(&self, id: NodeId, commands: &mut Commands) -> Result<(), Halt> {
-        let graph = self.instances.graph();
-        let node = graph.node(id);
+        let words = self.instances.words();
+        let node = words.node(id);
         let equation = |term: String| format!("(= n{} {term})", id.0);
         match &node.op {
-            Op::Const(_) | Op::Param(_) | Op::Input(_) => {}
-            Op::Table(table, arguments) => {
-                let entries = &graph.tables[table.index()].values;
+            WordOp::Const(_) | WordOp::Param(_) | WordOp::Input(_) => {}
+            WordOp::Table(table, arguments) => {
+                let entries = &words.tables[table.index()].values;
                 if entries.len() <= LARGE_TABLE || arguments.len() == 1 {
-                    commands.assert(&equation(self.look_up(entries, arguments, node.size)));
+                    commands.assert(&equation(self.look_up(entries, arguments, node.largest)));
                     return Ok(());
                 }
-                let (first, size) = self.name(arguments[0]);
-                for (value, block) in (0..).zip(entries.chunks(entries.len() / size as usize)) {
+                let (first, largest) = self.name(arguments[0]);
+                for (value, block) in
+                    (0..).zip(entries.chunks(entries.len() / (largest as usize + 1)))
+                {
                     self.monitor.checkpoint()?;
-                    let test = self.theory.is(Term { text: &first, size }, value);
-                    let result = equation(self.look_up(block, &arguments[1..], node.size));
+                    let test = self.theory.is(
+                        Term {
+                            text: &first,
+                            largest,
+                        },
+                        value,
+                    );
+                    let result = equation(self.look_up(block, &arguments[1..], node.largest));
                     commands.assert(&format!("(=> {test} {result})"));
                 }
             }
-            Op::Select(key, cases) => {
+            WordOp::Select(key, cases) => {
                 let widened = |&case: &NodeId| {
-                    let (text, size) = self.name(case);
-                    self.theory.widen(Term { text: &text, size }, node.size)
+                    let (text, largest) = self.name(case);
+                    self.theory.resize(
+                        Term {
+                            text: &text,
+                            largest,
+                        },
+                        node.largest,
+                    )
                 };
                 let cases: Vec<String> = cases.iter().map(widened).collect();
-                let (key, size) = self.name(*key);
+                let (key, largest) = self.name(*key);
                 commands.assert(&equation(self.theory.choose(
-                    Term { text: &key, size },
+                    Term {
+                        text: &key,
+                        largest,
+                    },
                     0,
                     &cases,
                 )));
+            }
+            WordOp::Join(_) | WordOp::Limb(..) | WordOp::Apply(..) => {
+                let names = Vec::from_iter(node.op.operands().map(|operand| self.name(operand)));
+                let operands = names.iter().map(|(text, largest)| Term {
+                    text,
+                    largest: *largest,
+                });
+                let operands: Vec<Term> = operands.collect();
+                let term = match self.theory {
+                    Theory::BitVector => bit_vectors::term(node, &operands),
+                    Theory::Integer => integers::term(words, id, &operands, commands)?,
+                };
+                commands.assert(&equation(term));
             }
         }
         Ok(())
     }
 
-    fn look_up(&self, entries: &[u32], arguments: &[NodeId], size: u32) -> String {
+    fn look_up(&self, entries: &[u32], arguments: &[NodeId], largest: u64) -> String {
         let entries = entries.iter();
-        let mut terms: Vec<String> = entries.map(|&v| self.theory.constant(v, size)).collect();
+        let mut terms: Vec<String> = entries
+            .map(|&v| self.theory.constant(v.into(), largest))
+            .collect();
         for &argument in arguments.iter().rev() {
-            let (text, size) = self.name(argument);
-            let choose = |row| self.theory.choose(Term { text: &text, size }, 0, row);
-            terms = terms.chunks(size as usize).map(choose).collect();
+            let (text, largest) = self.name(argument);
+            let choose = |row| {
+                self.theory.choose(
+                    Term {
+                        text: &text,
+                        largest,
+                    },
+                    0,
+                    row,
+                )
+            };
+            terms = terms.chunks(largest as usize + 1).map(choose).collect();
         }
         terms.concat()
     }
+}
+
+pub(crate) fn largest(cell: &Cell) -> u64 {
+    cell.size.saturating_sub(1).into()
 }

@@ -1,6 +1,8 @@
-//! How small integers are written as terms, in either theory.
+//! How integers are written as terms, in either theory.
 
 use std::collections::BTreeMap;
+
+use terpd_plugin_api::{Error, Options};
 
 /// A choice among more cases than this is split in two, so that terms nest only so deep.
 const LONGEST_CHAIN: usize = 16;
@@ -11,14 +13,21 @@ pub(crate) enum Theory {
     Integer,
 }
 
-/// A term with values in `0..size`.
+/// A term with values in `0..=largest`.
 #[derive(Clone, Copy)]
 pub(crate) struct Term<'a> {
     pub(crate) text: &'a str,
-    pub(crate) size: u32,
+    pub(crate) largest: u64,
 }
 
 impl Theory {
+    pub(crate) fn of(options: &Options) -> Result<Self, Error> {
+        Ok(match options.text("encoding")? {
+            "integer" => Self::Integer,
+            _ => Self::BitVector,
+        })
+    }
+
     pub(crate) fn logic(self) -> &'static str {
         match self {
             Self::BitVector => "QF_BV",
@@ -26,38 +35,46 @@ impl Theory {
         }
     }
 
-    pub(crate) fn sort(self, size: u32) -> String {
+    pub(crate) fn sort(self, largest: u64) -> String {
         match self {
-            Self::BitVector => format!("(_ BitVec {})", width(size)),
+            Self::BitVector => format!("(_ BitVec {})", width(largest)),
             Self::Integer => "Int".into(),
         }
     }
 
-    /// `value`, in the sort for `size` values.
-    pub(crate) fn constant(self, value: u32, size: u32) -> String {
+    /// `value`, in the sort for values up to `largest`.
+    pub(crate) fn constant(self, value: u64, largest: u64) -> String {
         match self {
-            Self::BitVector => format!("#b{value:0digits$b}", digits = width(size) as usize),
+            Self::BitVector => format!("#b{value:0digits$b}", digits = width(largest) as usize),
             Self::Integer => value.to_string(),
         }
     }
 
-    /// `term`, in the sort for `size` values, which are no fewer than its own.
-    pub(crate) fn widen(self, term: Term, size: u32) -> String {
-        match (self, width(size) - width(term.size)) {
-            (Self::Integer, _) | (_, 0) => term.text.into(),
-            (Self::BitVector, bits) => format!("((_ zero_extend {bits}) {})", term.text),
+    /// `term`, in the sort for values up to `largest`. A narrower bit-vector keeps the low bits.
+    pub(crate) fn resize(self, term: Term, largest: u64) -> String {
+        let (from, to) = (width(term.largest), width(largest));
+        match self {
+            Self::BitVector if to > from => {
+                format!("((_ zero_extend {}) {})", to - from, term.text)
+            }
+            Self::BitVector if to < from => format!("((_ extract {} 0) {})", to - 1, term.text),
+            _ => term.text.into(),
         }
     }
 
     pub(crate) fn is(self, term: Term, value: u32) -> String {
-        if value >= term.size {
+        if u64::from(value) > term.largest {
             return "false".into();
         }
-        format!("(= {} {})", term.text, self.constant(value, term.size))
+        format!(
+            "(= {} {})",
+            term.text,
+            self.constant(value.into(), term.largest)
+        )
     }
 
     pub(crate) fn is_in_domain(self, term: Term) -> String {
-        let below = self.is_at_most(term, term.size - 1);
+        let below = self.is_at_most(term, term.largest);
         match self {
             Self::BitVector => below,
             Self::Integer => format!("(and (<= 0 {}) {below})", term.text),
@@ -72,7 +89,7 @@ impl Theory {
         if cases.len() > LONGEST_CHAIN {
             let (low, high) = cases.split_at(cases.len().next_power_of_two() / 2);
             let middle = first + low.len() as u32;
-            let is_low = self.is_at_most(key, middle - 1);
+            let is_low = self.is_at_most(key, (middle - 1).into());
             let (low, high) = (self.choose(key, first, low), self.choose(key, middle, high));
             return format!("(ite {is_low} {low} {high})");
         }
@@ -89,12 +106,12 @@ impl Theory {
         term
     }
 
-    fn is_at_most(self, term: Term, value: u32) -> String {
+    fn is_at_most(self, term: Term, value: u64) -> String {
         let operator = match self {
             Self::BitVector => "bvule",
             Self::Integer => "<=",
         };
-        let bound = self.constant(value, term.size);
+        let bound = self.constant(value, term.largest);
         format!("({operator} {} {bound})", term.text)
     }
 }
@@ -107,6 +124,11 @@ pub(crate) fn any(tests: &[String]) -> String {
     }
 }
 
-pub(crate) fn width(size: u32) -> u32 {
-    (u32::BITS - (size - 1).leading_zeros()).max(1)
+pub(crate) fn width(largest: u64) -> u32 {
+    (largest | 1).ilog2() + 1
+}
+
+/// The largest word of this width.
+pub(crate) fn mask(width: u8) -> u64 {
+    u64::MAX >> (64 - width)
 }

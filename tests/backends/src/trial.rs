@@ -157,7 +157,7 @@ impl Host for Judge<'_> {
         assert!(
             progress
                 .nearest
-                .is_none_or(|p| self.task.problem().admits(&p))
+                .is_none_or(|p| self.task.words().admits(&p))
         );
     }
 

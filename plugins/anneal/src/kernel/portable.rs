@@ -82,7 +82,7 @@ fn arithmetic(operation: Arithmetic, a: &Lanes<u8>, b: &Lanes<u8>) -> Lanes<u8> 
             }
         };
     }
-    each!(Add, Subtract, And, AndNot, Or, Xor, Min, Max)
+    each!(Add, Subtract, And, AndNot, Or, Xor, Min, Max, Average)
 }
 
 fn compare(relation: Relation, a: &Lanes<u8>, b: &Lanes<u8>) -> Mask {

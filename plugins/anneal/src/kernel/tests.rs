@@ -10,7 +10,7 @@ use terpd_plugin_api::{
 use super::{Bytes, InstructionSet, Kernel, Wide};
 use crate::lanes::{LANES, Lanes, Word};
 use crate::tape::{Tape, Target};
-use crate::template::Template;
+use crate::template::{Template, Unknown};
 
 const PARAMS: u32 = 6;
 const INPUTS: u32 = 4;
@@ -78,25 +78,18 @@ fn function(kind: u32, a: u32, b: u32) -> u32 {
     }
 }
 
+/// A value for each slot of the params, for each lane.
 fn programs(template: &Template, rng: &mut SmallRng) -> Vec<Program> {
-    let program = |_| {
-        let mut program = Program(vec![0; PARAMS as usize]);
-        for &(id, size) in &template.params {
-            program.0[id.index()] = rng.random_range(0..size);
-        }
-        program
-    };
+    let mut value = |unknown: &Unknown| rng.random_range(0..=unknown.largest as u32);
+    let program = |_| Program(template.unknowns.iter().map(&mut value).collect());
     (0..LANES).map(program).collect()
 }
 
 fn expected(template: &Template, program: &Program, example: &Example) -> Vec<u32> {
-    let mut inputs = [0; INPUTS as usize];
-    for (id, &value) in template.inputs.iter().zip(&example.inputs) {
-        inputs[id.index()] = value;
-    }
-    let values = template.graph.evaluate(program, &inputs);
-    let outputs = template.graph.outputs.iter();
-    outputs.map(|node| values[node.index()]).collect()
+    let frame = [&program.0[..], &example.inputs].concat();
+    let values = template.words.evaluate(program, &frame);
+    let outputs = template.words.outputs.iter();
+    outputs.map(|node| values[node.index()] as u32).collect()
 }
 
 /// The first `count` results of each lane.
@@ -107,11 +100,9 @@ fn run<K: Kernel>(
     inputs: &[u32],
     count: usize,
 ) -> Vec<Vec<u32>> {
-    let param = |&(id, _): &(ParamId, u32)| {
-        Lanes::from_fn(|lane| K::Word::truncate(programs[lane].0[id.index()]))
-    };
+    let param = |slot| Lanes::from_fn(|lane| K::Word::truncate(programs[lane].0[slot]));
     let input = |&value| Lanes::splat(K::Word::truncate(value));
-    let values = template.params.iter().map(param);
+    let values = (0..template.params.len()).map(param);
     for (slot, value) in (0..).zip(values.chain(inputs.iter().map(input))) {
         kernel.frame()[slot] = value;
     }
@@ -124,7 +115,7 @@ fn run<K: Kernel>(
 fn assert_agrees(kernel: &mut impl Kernel, template: &Template, rng: &mut SmallRng, name: &str) {
     let programs = programs(template, rng);
     for example in &template.examples {
-        let count = template.graph.outputs.len();
+        let count = template.words.outputs.len();
         let found = run(kernel, template, &programs, &example.inputs, count);
         for (program, found) in programs.iter().zip(found) {
             assert_eq!(found, expected(template, program, example), "{name}");
@@ -175,10 +166,10 @@ fn a_packed_kernel_computes_eight_examples_at_once() {
         let programs = programs(&template, rng);
         let bits = || (0..).zip(&template.examples);
         let pack = |at: usize| bits().map(|(bit, e)| e.inputs[at] << bit).sum();
-        let inputs: Vec<u32> = (0..template.inputs.len()).map(pack).collect();
+        let inputs: Vec<u32> = (0..template.inputs).map(pack).collect();
         for (name, set, target) in targets(true) {
             let kernel = &mut Bytes::new(Tape::of_outputs(&template, target).unwrap(), set);
-            let count = template.graph.outputs.len();
+            let count = template.words.outputs.len();
             let found = run(kernel, &template, &programs, &inputs, count);
             for (program, found) in programs.iter().zip(found) {
                 for (bit, example) in bits() {
@@ -207,8 +198,8 @@ fn changing_the_params_that_the_tracer_calls_dead_changes_no_output() {
             let liveness = run(tracer, &template, &programs, &example.inputs, count);
             for (program, live) in programs.iter().zip(liveness) {
                 let mut changed = program.clone();
-                for (&(id, size), _) in template.params.iter().zip(live).filter(|p| p.1 == 0) {
-                    changed.0[id.index()] = rng.random_range(0..size);
+                for (unknown, _) in template.unknowns.iter().zip(live).filter(|p| p.1 == 0) {
+                    changed.0[unknown.slots.start] = rng.random_range(0..=unknown.largest as u32);
                     dead += 1;
                 }
                 let outputs = |program| expected(&template, program, example);

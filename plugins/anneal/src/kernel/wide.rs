@@ -1,6 +1,6 @@
-//! Runs the graph itself on 32-bit lanes, for domains above 256 and for very large tables.
+//! Runs a graph itself on 32-bit lanes, for domains above 256 and for very large tables.
 
-use terpd_plugin_api::{NodeId, Op};
+use terpd_plugin_api::{NodeId, WordOp as Op};
 
 use super::Kernel;
 use crate::lanes::Lanes;
@@ -15,23 +15,19 @@ pub struct Wide<'a> {
 
 impl<'a> Wide<'a> {
     pub fn new(template: &'a Template) -> Self {
-        let mut frame =
-            vec![Lanes::splat(0); template.first_result() + template.graph.outputs.len()];
-        let place = |(node, slot): (&terpd_plugin_api::Node, &Option<usize>)| {
-            slot.unwrap_or_else(|| {
-                frame.push(Lanes::splat(if let Op::Const(value) = node.op {
-                    value
-                } else {
-                    0
+        let words = &template.words;
+        let mut frame = vec![Lanes::splat(0); template.first_result() + words.outputs.len()];
+        let place = |node: NodeId| {
+            template.slot(node).unwrap_or_else(|| {
+                frame.push(Lanes::splat(match words.node(node).op {
+                    Op::Const(value) => value as u32,
+                    _ => 0,
                 }));
                 frame.len() - 1
             })
         };
-        let slots = template
-            .graph
-            .nodes
-            .iter()
-            .zip(&template.slots)
+        let slots = (0..words.nodes.len() as u32)
+            .map(NodeId)
             .map(place)
             .collect();
         Self {
@@ -51,11 +47,10 @@ impl Kernel for Wide<'_> {
 
     #[inline(always)]
     fn run(&mut self) {
-        let graph = &self.template.graph;
+        let graph = &self.template.words;
         for (node, &slot) in graph.nodes.iter().zip(&self.slots) {
             let get = |node: &NodeId| &self.frame[self.slots[node.index()]];
             self.frame[slot] = match &node.op {
-                Op::Const(_) | Op::Param(_) | Op::Input(_) => continue,
                 Op::Table(table, arguments) => {
                     let table = &graph.tables[table.index()];
                     let mut index = Lanes::splat(0);
@@ -74,6 +69,7 @@ impl Kernel for Wide<'_> {
                     let key = get(key);
                     Lanes::from_fn(|lane| get(&cases[key[lane] as usize])[lane])
                 }
+                _ => continue,
             };
         }
         for (at, output) in graph.outputs.iter().enumerate() {

@@ -3,6 +3,7 @@
 //! takes many changes of single cells, each of them fatal, but only one move of a line.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rand::Rng;
 use rand::rngs::SmallRng;
@@ -27,27 +28,30 @@ struct Table {
     columns: Vec<Column>,
 }
 
-/// The position in the frame of each line's cell, if that matters to the search.
-type Column = Vec<Option<usize>>;
+/// The slots in the frame of each line's cell, if that matters to the search.
+type Column = Vec<Option<Range<usize>>>;
 
 impl Lines {
     pub fn new(template: &Template, problem: &Problem) -> Self {
         let mut columns: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (slot, &(id, _)) in template.params.iter().enumerate() {
-            let cell = &problem.params[id.index()];
-            if let Some((&line, rest)) = cell.index.split_first() {
+        for unknown in &template.unknowns {
+            let cell = &problem.params[template.params[unknown.slots.start].param.index()];
+            if let Some((&line, rest)) = cell.whole_index().split_first() {
                 let cells = columns.entry((&cell.name, rest)).or_default();
-                cells.push((line as usize, slot));
+                cells.push((line as usize, unknown));
             }
         }
         let mut tables: BTreeMap<usize, Vec<Column>> = BTreeMap::new();
         for cells in columns.into_values() {
-            let size = template.params[cells[0].1].1;
             let length = cells.iter().map(|&(line, _)| line + 1).max().unwrap_or(0);
-            let is_even = cells.iter().all(|cell| template.params[cell.1].1 == size);
-            if is_even && cells.len() > 1 && length <= 2 * cells.len() {
+            let is_even = cells
+                .iter()
+                .all(|cell| cell.1.largest == cells[0].1.largest);
+            if is_even && cells.len() > 1 && length > 1 && length <= 2 * cells.len() {
                 let mut slots = vec![None; length];
-                cells.iter().for_each(|&(at, slot)| slots[at] = Some(slot));
+                for (line, unknown) in cells {
+                    slots[line] = Some(unknown.slots.clone());
+                }
                 tables.entry(length).or_default().push(slots);
             }
         }
@@ -105,9 +109,11 @@ impl Lines {
             *source = slot;
         }
         for column in &table.columns {
-            for (&slot, &line) in column.iter().zip(&self.order) {
-                if let (Some(slot), Some(source)) = (slot, column[line]) {
-                    self.sources[slot] = source;
+            for (slots, &line) in column.iter().zip(&self.order) {
+                if let (Some(slots), Some(sources)) = (slots, &column[line]) {
+                    for (slot, source) in slots.clone().zip(sources.clone()) {
+                        self.sources[slot] = source;
+                    }
                 }
             }
         }

@@ -6,6 +6,7 @@ mod chains;
 mod lines;
 mod mutation;
 mod noise;
+mod numbers;
 mod population;
 mod reporter;
 mod rows;
@@ -22,7 +23,7 @@ use self::population::Population;
 use self::reporter::Reporter;
 use self::working_set::WorkingSet;
 use crate::kernel::{Bytes, InstructionSet, Kernel};
-use crate::lanes::{Lanes, Word};
+use crate::lanes::Lanes;
 use crate::template::Template;
 
 /// The times that a round goes through the working set.
@@ -38,7 +39,7 @@ pub struct Search<'a, K: Kernel> {
     rng: SmallRng,
     examples: WorkingSet<K::Word>,
     chains: Chains<K::Word>,
-    mutator: Mutator<K::Word>,
+    mutator: Mutator<'a, K::Word>,
     lines: Lines,
     population: Population,
     reporter: Reporter,
@@ -48,7 +49,7 @@ impl<'a, K: Kernel> Search<'a, K> {
     pub fn new(
         template: &'a Template,
         job: &'a Job,
-        kernel: K,
+        mut kernel: K,
         packed: bool,
     ) -> Result<Self, Error> {
         let mut rng = SmallRng::seed_from_u64(job.seed);
@@ -56,17 +57,19 @@ impl<'a, K: Kernel> Search<'a, K> {
         let mut chains = Chains::new(template.params.len(), temperature, &mut rng);
         population::scatter(template, &mut chains.kept, &mut rng);
         if let Some(start) = &job.start {
-            population::plant(template, &mut chains.kept, start);
+            population::plant(template, &job.problem, &mut chains.kept, start);
         }
+        let population = Population::new();
+        kernel.grade_by(population.metric());
         Ok(Self {
             template,
             job,
             kernel,
             examples: WorkingSet::new(template, packed, &mut rng),
             chains,
-            mutator: Mutator::new(template.params.iter().map(|&(_, size)| size), &mut rng),
+            mutator: Mutator::new(template, &mut rng),
             lines: Lines::new(template, &job.problem),
-            population: Population::new(),
+            population,
             reporter: Reporter::new(),
             rng,
         })
@@ -171,6 +174,10 @@ impl<'a, K: Kernel> Search<'a, K> {
         if restart {
             population::scatter(self.template, &mut self.chains.kept, &mut self.rng);
             self.population.restarted();
+            self.kernel.grade_by(self.population.metric());
+            if self.template.graded.contains(&true) {
+                self.count_record();
+            }
             self.examples.forget_weights();
         }
 
@@ -200,20 +207,25 @@ impl<'a, K: Kernel> Search<'a, K> {
 
     fn program(&self, lane: usize) -> Program {
         let mut program = Program(vec![0; self.job.problem.params.len()]);
-        for (&(id, _), kept) in self.template.params.iter().zip(&self.chains.kept) {
-            program.0[id.index()] = kept[lane].into();
+        for (piece, kept) in self.template.params.iter().zip(&self.chains.kept) {
+            program.0[piece.param.index()] |= kept[lane].into() << piece.shift;
         }
         program
     }
 
-    fn report(&mut self, host: &dyn Host) {
-        let count_misses = |program: &Program| {
+    /// Judges the best program since the last time on all the examples.
+    fn count_record(&mut self) {
+        self.reporter.count_record(|program| {
             let frame = self.kernel.frame();
-            for (slot, &(id, _)) in frame.iter_mut().zip(&self.template.params) {
-                *slot = Lanes::splat(K::Word::truncate(program.0[id.index()]));
+            for (slot, piece) in frame.iter_mut().zip(&self.template.params) {
+                *slot = Lanes::splat(piece.of(program));
             }
             self.examples.all_misses(&mut self.kernel)
-        };
-        host.progress(self.reporter.progress(self.chains.candidates, count_misses));
+        });
+    }
+
+    fn report(&mut self, host: &dyn Host) {
+        self.count_record();
+        host.progress(self.reporter.progress(self.chains.candidates));
     }
 }

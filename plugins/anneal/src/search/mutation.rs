@@ -1,10 +1,14 @@
 //! Proposes candidates: each chain's program with a few live cells changed, and some dead ones.
 
+use std::ops::Range;
+
 use rand::Rng;
 use rand::rngs::SmallRng;
 
 use super::noise::{Pool, below};
+use super::numbers::Moves;
 use crate::lanes::{Lanes, Mask, Word};
+use crate::template::{Template, Unknown};
 
 /// A byte can rank this many cells, with two values left over.
 const BLOCK: usize = 254;
@@ -18,12 +22,14 @@ const CHANCES: [u8; PICKS] = [255, 101, 40, 15];
 /// cell to life it has a fresh value to try.
 const DRIFT: u8 = 90;
 
-pub struct Mutator<W> {
+pub struct Mutator<'a, W> {
     cells: Vec<Cell<W>>,
     /// For each block of cells, the number of live ones in each chain.
     live: Vec<Lanes<u8>>,
     /// For each size of domain, steps from one value to another.
     steps: Vec<(u32, Pool<W>)>,
+    /// Likewise for numbers.
+    moves: Vec<Moves<'a>>,
     bytes: Pool<u8>,
     fractions: Pool<u16>,
 }
@@ -31,55 +37,71 @@ pub struct Mutator<W> {
 struct Cell<W> {
     /// Its position among the live cells of its block, in each chain.
     rank: Lanes<u8>,
-    last: W,
-    steps: usize,
+    slots: Range<usize>,
+    kind: Kind<W>,
+}
+
+enum Kind<W> {
+    /// Its largest value, and which of the `steps` it takes.
+    Choice(W, usize),
+    /// Which of the `moves` it takes.
+    Number(usize),
 }
 
 fn step<W: Word>(size: u32) -> impl Fn(u32) -> W {
     move |bits| W::truncate(1 + below(bits, size - 1))
 }
 
-impl<W: Word> Mutator<W> {
-    pub fn new(sizes: impl Iterator<Item = u32>, rng: &mut SmallRng) -> Self {
+impl<'a, W: Word> Mutator<'a, W> {
+    pub fn new(template: &'a Template, rng: &mut SmallRng) -> Self {
         let mut steps: Vec<(u32, Pool<W>)> = Vec::new();
-        let cell = |size: u32| {
-            let known = steps
-                .iter()
-                .position(|&(other, _)| other == size)
-                .unwrap_or_else(|| {
+        let mut moves: Vec<Moves> = Vec::new();
+        let cell = |unknown: &Unknown| {
+            let kind = if unknown.is_number {
+                let known = moves.iter().position(|m| m.largest == unknown.largest);
+                Kind::Number(known.unwrap_or_else(|| {
+                    moves.push(Moves::new(unknown.largest, &template.likely, rng));
+                    moves.len() - 1
+                }))
+            } else {
+                let size = unknown.largest as u32 + 1;
+                let known = steps.iter().position(|&(other, _)| other == size);
+                let known = known.unwrap_or_else(|| {
                     steps.push((size, Pool::new(rng, step(size))));
                     steps.len() - 1
                 });
+                Kind::Choice(W::truncate(size - 1), known)
+            };
             Cell {
                 rank: Lanes::splat(0),
-                last: W::truncate(size - 1),
-                steps: known,
+                slots: unknown.slots.clone(),
+                kind,
             }
         };
-        let cells: Vec<_> = sizes.map(cell).collect();
+        let cells: Vec<_> = template.unknowns.iter().map(cell).collect();
         let mut mutator = Self {
             live: vec![Lanes::splat(0); cells.len().div_ceil(BLOCK)],
             steps,
+            moves,
             bytes: Pool::new(rng, |bits| bits as u8),
             fractions: Pool::new(rng, |bits| bits as u16),
             cells,
         };
-        mutator.rank(&vec![Lanes::splat(u8::MAX); mutator.cells.len()]);
+        mutator.rank(&vec![Lanes::splat(u8::MAX); template.params.len()]);
         mutator
     }
 
-    /// Takes note of which cells are live in each chain.
+    /// Takes note of which slots are live in each chain.
     #[inline(always)]
     pub fn rank(&mut self, liveness: &[Mask]) {
-        for ((cells, liveness), count) in self
-            .cells
-            .chunks_mut(BLOCK)
-            .zip(liveness.chunks(BLOCK))
-            .zip(&mut self.live)
-        {
+        for (cells, count) in self.cells.chunks_mut(BLOCK).zip(&mut self.live) {
             let mut so_far = Lanes::splat(0u8);
-            for (cell, is_live) in cells.iter_mut().zip(liveness) {
-                cell.rank = Lanes::splat(DEAD).blend(is_live, &so_far);
+            for cell in cells {
+                let mut is_live = Lanes::splat(0);
+                for slot in &liveness[cell.slots.clone()] {
+                    is_live = Lanes::from_fn(|lane| is_live[lane] | slot[lane]);
+                }
+                cell.rank = Lanes::splat(DEAD).blend(&is_live, &so_far);
                 so_far = Lanes::from_fn(|lane| so_far[lane].wrapping_sub(is_live[lane]));
             }
             *count = so_far;
@@ -92,6 +114,7 @@ impl<W: Word> Mutator<W> {
         self.steps
             .iter_mut()
             .for_each(|(size, pool)| pool.stir(rng, step(*size)));
+        self.moves.iter_mut().for_each(|moves| moves.stir(rng));
     }
 
     /// Keeps the `accepted` candidates, and gives the chains that are `done` new ones.
@@ -113,10 +136,7 @@ impl<W: Word> Mutator<W> {
             *self.bytes.window(draw()),
             [(); PICKS].map(|()| draw() as usize % self.live.len().max(1)),
         );
-        let programs = kept.chunks_mut(BLOCK).zip(candidates.chunks_mut(BLOCK));
-        for (block, (cells, (kept, candidates))) in
-            self.cells.chunks(BLOCK).zip(programs).enumerate()
-        {
+        for (block, cells) in self.cells.chunks(BLOCK).enumerate() {
             let mut picks = [Lanes::splat(NO_CELL); PICKS];
             for pick in (0..PICKS).filter(|&pick| blocks[pick] == block) {
                 let (fractions, live) = (self.fractions.window(draw()), &self.live[block]);
@@ -129,12 +149,11 @@ impl<W: Word> Mutator<W> {
             let [first, second, third, fourth] = picks;
             let stride = draw() | 1;
             let mut place = draw();
-            for ((cell, kept), candidate) in cells.iter().zip(kept).zip(candidates) {
+            // One move on two numbers may cancel out, where either alone is fatal.
+            let shared = Some(place).filter(|place| place >> 20 & 1 == 1);
+            for cell in cells {
                 place += stride;
-                let (steps, dice) = (
-                    self.steps[cell.steps].1.window(place),
-                    self.bytes.window(place >> 10),
-                );
+                let dice = self.bytes.window(place >> 10);
                 let changed = Mask::test(|lane| {
                     let rank = cell.rank[lane];
                     (rank == first[lane])
@@ -143,10 +162,27 @@ impl<W: Word> Mutator<W> {
                         | (rank == fourth[lane])
                         | ((rank == DEAD) & (dice[lane] < DRIFT))
                 });
-                let (old, last) = (kept.blend(accepted, candidate), cell.last);
-                let moved = Lanes::from_fn(|lane| old[lane].rotate(steps[lane], last));
-                *candidate = candidate.blend(done, &old.blend(&changed, &moved));
-                *kept = old;
+                match cell.kind {
+                    Kind::Choice(last, steps) => {
+                        let steps = self.steps[steps].1.window(place);
+                        let slot = cell.slots.start;
+                        let (kept, candidate) = (&mut kept[slot], &mut candidates[slot]);
+                        let old = kept.blend(accepted, candidate);
+                        let moved = Lanes::from_fn(|lane| old[lane].rotate(steps[lane], last));
+                        *candidate = candidate.blend(done, &old.blend(&changed, &moved));
+                        *kept = old;
+                    }
+                    Kind::Number(moves) => {
+                        let kept = &mut kept[cell.slots.clone()];
+                        let candidates = &mut candidates[cell.slots.clone()];
+                        for (kept, candidate) in kept.iter_mut().zip(&mut *candidates) {
+                            *kept = kept.blend(accepted, candidate);
+                            *candidate = candidate.blend(done, kept);
+                        }
+                        let lanes = Lanes::from_fn(|lane| changed[lane] & done[lane]);
+                        self.moves[moves].apply(shared.unwrap_or(place), candidates, &lanes);
+                    }
+                }
             }
         }
     }

@@ -6,14 +6,18 @@ use rand::rngs::SmallRng;
 use crate::lanes::LANES;
 
 /// The number of places where a window can start.
-const PLACES: usize = 1024;
+pub const PLACES: usize = 1024;
 
 pub struct Pool<T>(Box<[T; PLACES + LANES]>);
 
 impl<T: Copy + Default> Pool<T> {
+    pub fn blank() -> Self {
+        Self(Box::new([T::default(); PLACES + LANES]))
+    }
+
     /// `shape` makes an entry of 32 random bits.
     pub fn new(rng: &mut SmallRng, shape: impl Fn(u32) -> T) -> Self {
-        let mut pool = Self(Box::new([T::default(); PLACES + LANES]));
+        let mut pool = Self::blank();
         pool.0.fill_with(|| shape(rng.random()));
         pool
     }
@@ -22,6 +26,11 @@ impl<T: Copy + Default> Pool<T> {
     pub fn stir(&mut self, rng: &mut SmallRng, shape: impl Fn(u32) -> T) {
         let start = rng.random_range(0..=PLACES);
         self.0[start..start + LANES].fill_with(|| shape(rng.random()));
+    }
+
+    /// Sets the entry at `place`, for pools whose entries go together.
+    pub fn set(&mut self, place: usize, entry: T) {
+        self.0[place] = entry;
     }
 
     /// The window that the low bits of `place` pick.

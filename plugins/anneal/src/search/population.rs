@@ -3,9 +3,10 @@
 
 use rand::Rng;
 use rand::rngs::SmallRng;
-use terpd_plugin_api::Program;
+use terpd_plugin_api::{Problem, Program};
 
 use super::rows::Cost;
+use crate::kernel::Metric;
 use crate::lanes::{LANES, Lanes, Word};
 use crate::template::Template;
 
@@ -26,6 +27,8 @@ pub struct Population {
     kind: usize,
     /// The rounds that each kind has had.
     spent: [u64; TIMESCALES.len()],
+    /// The runs of each kind that have ended.
+    runs: [usize; TIMESCALES.len()],
 }
 
 impl Population {
@@ -35,12 +38,18 @@ impl Population {
             idle: 0,
             kind: 0,
             spent: [0; _],
+            runs: [0; _],
         }
     }
 
     /// How many times as patient this run is as the shortest.
     pub fn timescale(&self) -> f32 {
         TIMESCALES[self.kind].into()
+    }
+
+    /// Which metric leads to a program depends on the task, so the runs of a kind take turns.
+    pub fn metric(&self) -> Metric {
+        Metric::ALL[(self.runs[self.kind] + self.kind) % Metric::ALL.len()]
     }
 
     /// Takes note of the fewest misses of any chain in this round.
@@ -55,6 +64,7 @@ impl Population {
     }
 
     pub fn restarted(&mut self) {
+        self.runs[self.kind] += 1;
         let due = |&kind: &usize| self.spent[kind] + patience(kind);
         self.kind = (0..TIMESCALES.len()).min_by_key(due).unwrap_or_default();
         self.forget_best();
@@ -87,17 +97,36 @@ pub fn select<W: Word>(programs: &mut [Lanes<W>], mut costs: Cost, rng: &mut Sma
 
 /// Gives every chain a random program.
 pub fn scatter<W: Word>(template: &Template, programs: &mut [Lanes<W>], rng: &mut SmallRng) {
-    for (values, &(_, size)) in programs.iter_mut().zip(&template.params) {
-        *values = Lanes::from_fn(|_| W::truncate(rng.random_range(0..size)));
+    for unknown in &template.unknowns {
+        let slots = &mut programs[unknown.slots.clone()];
+        if let [values] = slots {
+            let size = unknown.largest as u32 + 1;
+            *values = Lanes::from_fn(|_| W::truncate(rng.random_range(0..size)));
+            continue;
+        }
+        let numbers = Lanes::from_fn(|_| rng.random_range(0..=unknown.largest));
+        for (byte, values) in slots.iter_mut().enumerate() {
+            *values = Lanes::from_fn(|lane| W::truncate((numbers[lane] >> (8 * byte)) as u32));
+        }
     }
 }
 
 /// Gives `start` to every other chain. The rest are there in case it misleads.
-pub fn plant<W: Word>(template: &Template, programs: &mut [Lanes<W>], start: &Program) {
-    for (values, &(id, size)) in programs.iter_mut().zip(&template.params) {
-        if let Some(&value) = start.0.get(id.index()).filter(|&&value| value < size) {
+pub fn plant<W: Word>(
+    template: &Template,
+    problem: &Problem,
+    programs: &mut [Lanes<W>],
+    start: &Program,
+) {
+    for (values, piece) in programs.iter_mut().zip(&template.params) {
+        let size = problem.params[piece.param.index()].size;
+        if start
+            .0
+            .get(piece.param.index())
+            .is_some_and(|&value| value < size)
+        {
             let planted = values.iter_mut().step_by(2);
-            planted.for_each(|cell| *cell = W::truncate(value));
+            planted.for_each(|cell| *cell = piece.of(start));
         }
     }
 }

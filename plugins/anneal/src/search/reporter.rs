@@ -41,17 +41,16 @@ impl Reporter {
         self.record = None;
     }
 
-    pub fn progress(
-        &mut self,
-        candidates: u64,
-        count_misses: impl FnOnce(&Program) -> usize,
-    ) -> Progress {
+    pub fn count_record(&mut self, count_misses: impl FnOnce(&Program) -> usize) {
         if let Some((_, program)) = self.record.take() {
             let misses = count_misses(&program);
             if self.nearest.as_ref().is_none_or(|(best, _)| misses < *best) {
                 self.nearest = Some((misses, program));
             }
         }
+    }
+
+    pub fn progress(&mut self, candidates: u64) -> Progress {
         self.due = Instant::now() + INTERVAL;
         let progress = match &self.nearest {
             Some((misses, program)) => Progress::default()

@@ -3,7 +3,7 @@
 use terpd_plugin_api::Example;
 
 use crate::kernel::Kernel;
-use crate::lanes::{Lanes, Mask, Word};
+use crate::lanes::{LANES, Lanes, Mask, Word};
 use crate::template::Template;
 
 /// A sum of weights.
@@ -14,11 +14,15 @@ const CHUNK: usize = 8;
 const HEAVIEST: u8 = u8::MAX / CHUNK as u8;
 /// The weight of a demand of difficulty 1.
 pub const UNIT: f32 = 8.0;
+/// The grade that costs as much as a miss of the same weight.
+const MISS: u16 = 16;
 
 /// One run of the kernel: an example, or up to eight in the bits of each byte.
 pub struct Row<W> {
     pub inputs: Vec<W>,
+    /// Those that are hit or missed come first, and then those that are graded.
     pub demands: Vec<Demand<W>>,
+    ungraded: usize,
 }
 
 /// One observation or condition of one example.
@@ -26,6 +30,7 @@ pub struct Demand<W> {
     slot: usize,
     bits: W,
     expected: W,
+    is_graded: bool,
     weight: u8,
     /// The running average that the weight is rounded from.
     difficulty: f32,
@@ -43,19 +48,23 @@ impl<W: Word> Row<W> {
         };
         let mut demands = Vec::new();
         for (bit, example) in examples.iter().enumerate() {
-            for (slot, expected) in (template.first_result()..).zip(&example.outputs) {
+            let results = (template.first_result()..).zip(&template.graded);
+            for ((slot, &is_graded), expected) in results.zip(&example.outputs) {
                 let bits = W::truncate(if packed { 1 << bit } else { u32::MAX });
                 demands.extend(expected.map(|value| Demand {
                     slot,
                     bits,
-                    expected: W::truncate(value << bit),
+                    expected: W::truncate(if is_graded { 0 } else { value << bit }),
+                    is_graded,
                     weight: UNIT as u8,
                     difficulty: 1.0,
                 }));
             }
         }
+        demands.sort_by_key(|demand| demand.is_graded);
         Self {
-            inputs: (0..template.inputs.len()).map(input).collect(),
+            inputs: (0..template.inputs).map(input).collect(),
+            ungraded: demands.partition_point(|demand| !demand.is_graded),
             demands,
         }
     }
@@ -72,7 +81,13 @@ impl<W: Word> Row<W> {
     /// Adds the weights of what the last run missed.
     #[inline(always)]
     pub fn add_cost(&self, frame: &[Lanes<W>], cost: &mut Cost) {
-        for chunk in self.demands.chunks(CHUNK) {
+        let (ungraded, graded) = self.demands.split_at(self.ungraded);
+        for demand in graded {
+            let (grade, weight) = (demand.grade(frame), u16::from(demand.weight));
+            let price = Lanes::from_fn(|lane| (grade[lane] * weight).div_ceil(MISS));
+            *cost = Lanes::from_fn(|lane| cost[lane].saturating_add(price[lane] as i16));
+        }
+        for chunk in ungraded.chunks(CHUNK) {
             let mut sum = Lanes::splat(0u8);
             for demand in chunk {
                 let (missed, weight) = (demand.missed(frame), demand.weight);
@@ -89,6 +104,27 @@ impl<W: Word> Demand<W> {
     pub fn adapt(&mut self, difficulty: f32, rate: f32) {
         self.difficulty += rate * (difficulty - self.difficulty);
         self.weight = ((UNIT * self.difficulty + 0.5) as u8).clamp(1, HEAVIEST);
+    }
+
+    /// How badly the last run missed: 0 or 1, unless it is graded.
+    #[inline(always)]
+    pub fn grade(&self, frame: &[Lanes<W>]) -> Lanes<u16> {
+        if self.is_graded {
+            let result = &frame[self.slot];
+            return Lanes::from_fn(|lane| result[lane].into() as u16);
+        }
+        let missed = self.missed(frame);
+        Lanes::from_fn(|lane| (missed[lane] & 1).into())
+    }
+
+    /// How far the chains are from meeting it, from 0 to 1.
+    #[inline(always)]
+    pub fn share(&self, grades: &Lanes<u16>) -> f32 {
+        let mean = f32::from(grades.iter().sum::<u16>()) / LANES as f32;
+        match self.is_graded {
+            true => mean / (mean + f32::from(MISS)),
+            false => mean,
+        }
     }
 
     #[inline(always)]

@@ -11,11 +11,13 @@ use rand::seq::SliceRandom;
 
 use super::rows::{Cost, Row};
 use crate::kernel::{Bytes, Kernel};
-use crate::lanes::{LANES, Lanes, Mask, Word};
+use crate::lanes::{Lanes, Mask, Word};
 use crate::template::Template;
 
 /// With fewer, programs that fit by chance lead the chains astray.
 const FIRST_ROWS: usize = 20;
+/// Few programs hit a whole word by chance.
+const FIRST_ROWS_OF_WORDS: usize = 10;
 const MOST_STAGES: usize = 10;
 /// A stage with fewer says too little about a candidate.
 const DEMANDS_IN_A_STAGE: usize = 4;
@@ -42,7 +44,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// The chain that misses least, and how many demands that is.
+    /// The chain that misses least, and how many demands that is, or the sum of their grades.
     pub fn best(&self) -> (usize, u16) {
         let lanes = self.misses.iter().copied().enumerate();
         lanes.min_by_key(|&(_, misses)| misses).unwrap_or_default()
@@ -57,8 +59,12 @@ impl<W: Word> WorkingSet<W> {
             .chunks(if packed { 8 } else { 1 })
             .map(|chunk| Row::new(template, chunk, packed))
             .collect();
+        let first = match template.graded.contains(&true) {
+            true => FIRST_ROWS_OF_WORDS,
+            false => FIRST_ROWS,
+        };
         Self {
-            size: rows.len().min(FIRST_ROWS),
+            size: rows.len().min(first),
             rows,
             stages: Vec::new(),
             params: template.params.len(),
@@ -101,11 +107,10 @@ impl<W: Word> WorkingSet<W> {
             for row in &mut self.rows[stage.clone()] {
                 row.run(kernel, self.params);
                 for demand in &mut row.demands {
-                    let (missed, misses) = (demand.missed(kernel.frame()), survey.misses);
-                    survey.misses = Lanes::from_fn(|lane| {
-                        misses[lane].saturating_add((missed[lane] & 1).into())
-                    });
-                    let share = f32::from(missed.count()) / LANES as f32;
+                    let (grades, misses) = (demand.grade(kernel.frame()), survey.misses);
+                    survey.misses =
+                        Lanes::from_fn(|lane| misses[lane].saturating_add(grades[lane]));
+                    let share = demand.share(&grades);
                     demand.adapt(EASIEST + (HARDEST - EASIEST) * share, rate);
                 }
                 row.add_cost(kernel.frame(), &mut cost);
@@ -153,7 +158,7 @@ impl<W: Word> WorkingSet<W> {
     /// For each param, the chains in which some example's outputs depend on it.
     #[inline(always)]
     pub fn live_params(&self, programs: &[Lanes<W>], tracer: &mut Bytes) -> Vec<Mask> {
-        // There is a tracer only if every value fits a byte.
+        // There is a tracer only for a frame of bytes.
         let byte = |value: W| value.into() as u8;
         for (slot, values) in tracer.frame().iter_mut().zip(programs) {
             *slot = Lanes::from_fn(|lane| byte(values[lane]));

@@ -2,11 +2,14 @@
 
 mod builder;
 mod liveness;
+mod operators;
 mod schedule;
+mod segments;
 mod select;
 mod tables;
 mod translate;
 
+pub use segments::Segments;
 pub use translate::Target;
 
 use crate::template::Template;
@@ -50,6 +53,8 @@ pub enum Arithmetic {
     Xor,
     Min,
     Max,
+    /// Rounded up.
+    Average,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -137,6 +142,7 @@ impl Arithmetic {
             Self::Xor => a ^ b,
             Self::Min => a.min(b),
             Self::Max => a.max(b),
+            Self::Average => ((u16::from(a) + u16::from(b) + 1) >> 1) as u8,
         }
     }
 }

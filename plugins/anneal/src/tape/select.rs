@@ -89,6 +89,15 @@ impl Translator<'_> {
         if let Some(&known) = self.memberships.get(&(key, keys)) {
             return known;
         }
+        if let Op::Blend(mask, unset, set) = self.builder.ops[key.index()]
+            && !self.template.is_graph
+            && let [Some(unset), Some(set)] = [unset, set].map(|case| self.builder.constant(case))
+        {
+            return match [unset, set].map(|value| keys.has(value.into())) {
+                [otherwise, then] if otherwise == then => Condition::Always(then),
+                [_, then] => Condition::Mask(mask, then),
+            };
+        }
         // Everything is put as "like the value 0" or not, so that a set and its complement share a mask.
         let differs = |value: &usize| keys.has(*value) != keys.has(0);
         let others: Vec<usize> = (0..keys.size).filter(differs).collect();

@@ -10,7 +10,7 @@ use super::builder::Condition;
 use super::translate::Translator;
 use super::{Arithmetic, Op, Relation, Value};
 
-/// A table that needs more operations than this is left to the wide kernel.
+/// A table that needs more operations than this is left to wider lanes.
 const DEAREST: usize = 1000;
 
 #[derive(Clone)]
@@ -33,18 +33,14 @@ enum Method {
 
 impl Translator<'_> {
     pub fn table(&mut self, id: TableId, arguments: &[NodeId]) -> Option<Value> {
-        let table = &self.template.graph.tables[id.index()];
-        let arguments: Vec<Value> = arguments
-            .iter()
-            .map(|argument| self.values[argument.index()])
-            .collect();
-        let plan = match self.plans.get(&id) {
-            Some(plan) => plan.clone(),
-            None => plan(table, self.target.width)?,
-        };
-        let value = self.follow(&plan, &arguments);
-        self.plans.insert(id, plan);
-        Some(value)
+        let plan = self.plan(id)?;
+        let arguments: Vec<Value> = arguments.iter().map(|&node| self.value(node)).collect();
+        Some(self.follow(&plan, &arguments))
+    }
+
+    pub fn plan(&mut self, id: TableId) -> Option<Plan> {
+        let make = || plan(&self.template.words.tables[id.index()], self.target.width);
+        self.plans.entry(id).or_insert_with(make).clone()
     }
 
     fn follow(&mut self, plan: &Plan, arguments: &[Value]) -> Value {

@@ -1,12 +1,12 @@
-//! Translates a graph to a tape, node by node.
+//! Translates a template to a tape, node by node.
 
 use rustc_hash::FxHashMap;
-use terpd_plugin_api::{NodeId, Op as Kind, TableId};
+use terpd_plugin_api::{NodeId, TableId, WordOp as Kind};
 
 use super::builder::{Builder, Condition};
 use super::select::Set;
 use super::tables::Plan;
-use super::{Op, Value};
+use super::{Op, Value, operators};
 use crate::template::Template;
 
 /// What a tape is made for.
@@ -23,61 +23,100 @@ pub struct Translator<'a> {
     pub target: Target,
     pub builder: Builder,
     /// The value of each node so far.
-    pub values: Vec<Value>,
+    pub values: Vec<Option<Value>>,
+    /// The nodes that were read without having been translated. Each is loaded from the frame.
+    pub imports: Vec<NodeId>,
     pub memberships: FxHashMap<(Value, Set), Condition>,
-    pub plans: FxHashMap<TableId, Plan>,
+    pub plans: FxHashMap<TableId, Option<Plan>>,
 }
 
 impl<'a> Translator<'a> {
+    /// Translates all of the template.
     pub fn new(template: &'a Template, target: Target) -> Option<Self> {
-        let mut translator = Self {
-            template,
-            target,
-            builder: Builder::default(),
-            values: Vec::with_capacity(template.graph.nodes.len()),
-            memberships: FxHashMap::default(),
-            plans: FxHashMap::default(),
-        };
-        for (at, node) in template.graph.nodes.iter().enumerate() {
-            u8::try_from(node.size - 1).ok()?;
-            let value = match &node.op {
-                Kind::Const(value) => translator.builder.splat(*value as u8),
-                Kind::Param(_) | Kind::Input(_) => translator
-                    .builder
-                    .push(Op::Load(template.slots[at]? as u32)),
-                Kind::Table(table, arguments) if translator.is_packed(NodeId(at as u32)) => {
-                    translator
-                        .packed_table(&template.graph.tables[table.index()].values, arguments)?
-                }
-                Kind::Table(table, arguments) => translator.table(*table, arguments)?,
-                Kind::Select(key, cases) if translator.is_packed(NodeId(at as u32)) => {
-                    let cases: Vec<Value> =
-                        cases.iter().map(|&case| translator.bits(case)).collect();
-                    translator.choose(*key, &cases)
-                }
-                Kind::Select(key, cases) => {
-                    let cases: Vec<Value> = cases
-                        .iter()
-                        .map(|case| translator.values[case.index()])
-                        .collect();
-                    translator.choose(*key, &cases)
-                }
-            };
-            translator.values.push(value);
+        let mut translator = Self::empty(template, target);
+        for node in (0..template.words.nodes.len() as u32).map(NodeId) {
+            translator.translate(node)?;
         }
         Some(translator)
     }
 
+    pub fn empty(template: &'a Template, target: Target) -> Self {
+        Self {
+            template,
+            target,
+            builder: Builder::default(),
+            values: vec![None; template.words.nodes.len()],
+            imports: Vec::new(),
+            memberships: FxHashMap::default(),
+            plans: FxHashMap::default(),
+        }
+    }
+
+    /// Whether the node and its operands are bytes, and there is a way to compute it on those.
+    pub fn takes(&mut self, node: NodeId) -> bool {
+        let words = &self.template.words;
+        let op = &words.node(node).op;
+        let is_byte = |node: NodeId| words.node(node).width() <= 8;
+        is_byte(node)
+            && op.operands().all(is_byte)
+            && match *op {
+                Kind::Table(table, _) => self.is_packed(node) || self.plan(table).is_some(),
+                Kind::Apply(operator, _, operands) => {
+                    !self.is_packed(node) && operators::is_supported(words, operator, operands)
+                }
+                Kind::Join(_) | Kind::Limb(..) => false,
+                _ => true,
+            }
+    }
+
+    pub fn translate(&mut self, node: NodeId) -> Option<()> {
+        if !self.takes(node) {
+            return None;
+        }
+        let words = &self.template.words;
+        let value = match &words.node(node).op {
+            Kind::Const(_) => self.value(node),
+            Kind::Table(table, arguments) if self.is_packed(node) => {
+                self.packed_table(&words.tables[table.index()].values, arguments)?
+            }
+            Kind::Table(table, arguments) => self.table(*table, arguments)?,
+            Kind::Select(key, cases) if self.is_packed(node) => {
+                let cases: Vec<Value> = cases.iter().map(|&case| self.bits(case)).collect();
+                self.choose(*key, &cases)
+            }
+            Kind::Select(key, cases) => {
+                let cases: Vec<Value> = cases.iter().map(|&case| self.value(case)).collect();
+                self.choose(*key, &cases)
+            }
+            &Kind::Apply(operator, width, operands) => self.apply(operator, width, operands),
+            _ => self
+                .builder
+                .push(Op::Load(self.template.slot(node)? as u32)),
+        };
+        self.values[node.index()] = Some(value);
+        Some(())
+    }
+
+    pub fn value(&mut self, node: NodeId) -> Value {
+        if let Kind::Const(value) = self.template.words.node(node).op {
+            return self.builder.splat(value as u8);
+        }
+        *self.values[node.index()].get_or_insert_with(|| {
+            self.imports.push(node);
+            self.builder.push(Op::Load(self.imports.len() as u32 - 1))
+        })
+    }
+
     pub fn outputs(&mut self) -> Vec<Value> {
-        let graph = &self.template.graph;
+        let words = &self.template.words;
         let output = |&node: &NodeId| {
             if self.target.packed {
                 self.bits(node)
             } else {
-                self.values[node.index()]
+                self.value(node)
             }
         };
-        graph.outputs.iter().map(output).collect()
+        words.outputs.iter().map(output).collect()
     }
 
     pub fn is_packed(&self, node: NodeId) -> bool {
@@ -87,32 +126,33 @@ impl<'a> Translator<'a> {
     /// `cases[key]`.
     pub fn choose(&mut self, key: NodeId, cases: &[Value]) -> Value {
         if self.is_packed(key) {
-            return self
-                .builder
-                .mux(self.values[key.index()], cases[0], cases[1]);
+            let selector = self.value(key);
+            return self.builder.mux(selector, cases[0], cases[1]);
         }
         let (root, by_root) = self.by_root(key, cases);
         self.select(root, &by_root)
     }
 
     /// Looks through a key that is a table of one node: that node, and the case for each of its values.
-    pub fn by_root<T: Copy>(&self, key: NodeId, cases: &[T]) -> (Value, Vec<T>) {
-        let graph = &self.template.graph;
-        match &graph.node(key).op {
-            Kind::Table(table, arguments) if arguments.len() == 1 => {
-                let cases = graph.tables[table.index()]
+    pub fn by_root<T: Copy>(&mut self, key: NodeId, cases: &[T]) -> (Value, Vec<T>) {
+        let words = &self.template.words;
+        match &words.node(key).op {
+            Kind::Table(table, arguments)
+                if arguments.len() == 1 && words.node(arguments[0]).width() <= 8 =>
+            {
+                let cases = words.tables[table.index()]
                     .values
                     .iter()
                     .map(|&key| cases[key as usize]);
-                (self.values[arguments[0].index()], cases.collect())
+                (self.value(arguments[0]), cases.collect())
             }
-            _ => (self.values[key.index()], cases.to_vec()),
+            _ => (self.value(key), cases.to_vec()),
         }
     }
 
     /// A Boolean node's value in every bit.
     fn bits(&mut self, node: NodeId) -> Value {
-        let value = self.values[node.index()];
+        let value = self.value(node);
         if self.is_packed(node) {
             value
         } else {
@@ -129,7 +169,7 @@ impl<'a> Translator<'a> {
         let (&key, rest) = arguments
             .split_first()
             .filter(|_| entries.len() <= LARGEST)?;
-        let parts = entries.chunks(entries.len() / self.template.graph.node(key).size as usize);
+        let parts = entries.chunks(entries.len() / self.template.size(key));
         let cases = parts
             .map(|part| self.packed_table(part, rest))
             .collect::<Option<Vec<_>>>()?;

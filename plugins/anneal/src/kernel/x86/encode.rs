@@ -98,6 +98,7 @@ impl Assembler {
             Arithmetic::Xor => 0xef,
             Arithmetic::Min => 0xda,
             Arithmetic::Max => 0xde,
+            Arithmetic::Average => 0xe0,
         };
         self.vector(Opcode(1, 1, byte), result, first, last);
     }

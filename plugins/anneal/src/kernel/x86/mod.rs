@@ -8,7 +8,7 @@ use memmap2::{Mmap, MmapMut};
 
 use self::encode::{Assembler, BASE_OFFSET, Operand};
 use self::registers::Allocator;
-use super::InstructionSet;
+use super::instruction_set::InstructionSet;
 use crate::lanes::Lanes;
 use crate::tape::{Op, Tape};
 

@@ -1,61 +1,15 @@
-//! The search, on tasks that each need one of its parts.
-
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
+//! Tasks on small cells, given in the graph view alone.
 
 use terpd_anneal::Anneal;
 use terpd_lang::Task;
-use terpd_plugin_api::{Backend, Flow, Host, Job, Options, Outcome, Program, Progress};
+use terpd_plugin_api::{Backend, Job, Options, Program};
 use terpd_test_tasks::{library_task, task, verifies};
 
-/// Takes a number of programs, within a number of checkpoints.
-struct Collector {
-    wanted: usize,
-    checkpoints: AtomicUsize,
-    programs: Mutex<Vec<Program>>,
-    progress: Mutex<Progress>,
-}
-
-impl Host for Collector {
-    fn checkpoint(&self) -> Flow {
-        let spend = |left: usize| left.checked_sub(1);
-        let order = Ordering::Relaxed;
-        match self.checkpoints.fetch_update(order, order, spend) {
-            Ok(_) => Flow::Continue,
-            Err(_) => Flow::Stop,
-        }
-    }
-
-    fn progress(&self, progress: Progress) {
-        *self.progress.lock().unwrap() = progress;
-    }
-
-    fn offer(&self, candidate: &Program) -> Flow {
-        let mut programs = self.programs.lock().unwrap();
-        programs.push(candidate.clone());
-        if programs.len() < self.wanted {
-            Flow::Continue
-        } else {
-            Flow::Stop
-        }
-    }
-}
+use crate::collector::search;
 
 fn job(task: &Task, kernel: &str) -> Job {
     let options = Options::resolve(&Anneal.describe().options, [("kernel", kernel)]);
     Job::new(task.problem().clone(), options.unwrap(), 1)
-}
-
-fn search(job: &Job, wanted: usize, checkpoints: usize) -> (Vec<Program>, Progress) {
-    let host = Collector {
-        wanted,
-        checkpoints: checkpoints.into(),
-        programs: Mutex::default(),
-        progress: Mutex::default(),
-    };
-    assert_eq!(Anneal.solve(job, &host), Ok(Outcome::Stopped));
-    let programs = host.programs.into_inner().unwrap();
-    (programs, host.progress.into_inner().unwrap())
 }
 
 fn assert_solves(task: &Task, job: &Job) {

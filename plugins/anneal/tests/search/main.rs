@@ -1,0 +1,5 @@
+//! The search, on tasks that each need one of its parts.
+
+mod collector;
+mod graphs;
+mod words;
