@@ -7,6 +7,7 @@ mod exports;
 mod large_domains;
 mod library;
 mod manual;
+mod operators;
 mod outside_solvers;
 mod random_models;
 mod stopping;

@@ -1,7 +1,9 @@
 //! Walks a model as each view needs, and writes that view.
 
 use rustc_hash::FxHashSet;
-use terpd_plugin_api::{Cell, Gates, Graph, GraphBuilder, NodeId, Op, ParamId, Part, Words, WordsBuilder};
+use terpd_plugin_api::{
+    Cell, Gates, Graph, GraphBuilder, NodeId, Op, ParamId, Part, Words, WordsBuilder,
+};
 
 use super::budget::Budget;
 use super::circuit::path::Step;
@@ -68,7 +70,11 @@ impl From<Failure> for CompileError {
 /// Lowers the model to the words view.
 pub fn words(request: Request) -> Result<Lowered, CompileError> {
     match settle(request, Style::Words) {
-        Err(failure @ Failure::Mistakes { wants_values: true, .. }) => match settle(request, Style::Tables) {
+        Err(
+            failure @ Failure::Mistakes {
+                wants_values: true, ..
+            },
+        ) => match settle(request, Style::Tables) {
             Err(Failure::Stopped) => Err(CompileError::Stopped),
             by_tables => by_tables.map_err(|_| failure.into()),
         },
@@ -101,7 +107,11 @@ pub fn graph(request: Request, first: &Lowered) -> Result<Option<Graph>, Compile
 
 /// The gates view with the model's own gates, if it can keep them.
 pub fn gates(request: Request, first: &Lowered) -> Result<Option<Gates>, CompileError> {
-    if first.params.iter().any(|(cell, _)| cell.part != Part::Whole) {
+    if first
+        .params
+        .iter()
+        .any(|(cell, _)| cell.part != Part::Whole)
+    {
         return Ok(None);
     }
     let mut walk = again(request, Style::Tables, first);
@@ -109,7 +119,12 @@ pub fn gates(request: Request, first: &Lowered) -> Result<Option<Gates>, Compile
     match walk.run().and_then(|()| walk.store.final_outputs()) {
         Ok(outputs) if !walk.store.has_errors => {
             let Circuit { builder, path, .. } = &walk.store.heap.circuit;
-            Ok(gates_view::emit(builder.graph(), &path.steps, &outputs, &unknown_ids(&first.params)))
+            Ok(gates_view::emit(
+                builder.graph(),
+                &path.steps,
+                &outputs,
+                &unknown_ids(&first.params),
+            ))
         }
         Err(Stop::Cancelled) => Err(CompileError::Stopped),
         _ => Ok(None),
@@ -131,7 +146,9 @@ fn settle(request: Request, style: Style) -> Result<Lowered, Failure> {
         walk.store.heap.circuit.budget.steps = steps;
         let ended = walk.run();
         (findings, steps) = (walk.findings.clone(), walk.store.heap.circuit.budget.steps);
-        let is_unsettled = !findings.from_end.is_disjoint(&std::mem::take(&mut findings.gated_literals));
+        let is_unsettled = !findings
+            .from_end
+            .is_disjoint(&std::mem::take(&mut findings.gated_literals));
         let to_unroll = std::mem::take(&mut findings.to_unroll);
         match finish(walk, ended) {
             Ok(lowered) if !is_unsettled => return Ok(lowered),
@@ -146,13 +163,21 @@ fn settle(request: Request, style: Style) -> Result<Lowered, Failure> {
     }
 }
 
-fn start<'a>(request: Request<'a>, style: Style, params: Option<&'a Params>, findings: Findings) -> Walk<'a> {
+fn start<'a>(
+    request: Request<'a>,
+    style: Style,
+    params: Option<&'a Params>,
+    findings: Findings,
+) -> Walk<'a> {
     let budget = Budget::new(request.settings.deadline, request.settings.stop.clone());
     let heap = Heap::new(Circuit::new(budget, style));
     let mut arrays = Arrays::new(request);
     arrays.known_params = params;
     let model = request.model;
-    Walk::new(Store::new(heap, arrays, walk::globals(model), &model.read_by_functions), findings)
+    Walk::new(
+        Store::new(heap, arrays, walk::globals(model), &model.read_by_functions),
+        findings,
+    )
 }
 
 /// A walk for another view, over the params that the first found.
@@ -181,21 +206,37 @@ fn finish(mut walk: Walk, ended: Result<(), Stop>) -> Result<Lowered, Failure> {
                 return Err(Failure::Unsuited);
             }
             let wants_values = walk.report.wants_values && has_terms;
-            return Err(Failure::Mistakes { diagnostics: walk.report.finish(), wants_values });
+            return Err(Failure::Mistakes {
+                diagnostics: walk.report.finish(),
+                wants_values,
+            });
         }
     };
     let arrays = walk.store.arrays;
     let (layout, written) = arrays.layout();
-    let parts = arrays.outputs.iter().flat_map(|(cell, parts)| parts.iter().map(|_| arrays.cell(*cell)));
+    let parts = arrays
+        .outputs
+        .iter()
+        .flat_map(|(cell, parts)| parts.iter().map(|_| arrays.cell(*cell)));
     let unwritten = parts.enumerate().filter(|(_, cell)| !cell.written);
-    let never_set = unwritten.map(|(at, cell)| (at, arrays.get(cell.array).span)).collect();
-    let lengths: usize = arrays.declared.iter().map(|array| array.lengths.len()).sum();
+    let never_set = unwritten
+        .map(|(at, cell)| (at, arrays.get(cell.array).span))
+        .collect();
+    let lengths: usize = arrays
+        .declared
+        .iter()
+        .map(|array| array.lengths.len())
+        .sum();
     Ok(Lowered {
         arrays: layout,
         written,
         params: arrays.params,
         inputs: arrays.inputs,
-        outputs: arrays.outputs.into_iter().flat_map(|(_, parts)| parts).collect(),
+        outputs: arrays
+            .outputs
+            .into_iter()
+            .flat_map(|(_, parts)| parts)
+            .collect(),
         words,
         has_terms,
         cells: arrays.cells.len() - lengths,
@@ -234,7 +275,12 @@ fn write(store: &mut Store) -> Result<Words, Stop> {
 }
 
 /// The graph of `roots`, of which so many are outputs and the rest conditions.
-fn tables_only(mut builder: GraphBuilder, mut roots: Vec<NodeId>, outputs: usize, params: &Params) -> Graph {
+fn tables_only(
+    mut builder: GraphBuilder,
+    mut roots: Vec<NodeId>,
+    outputs: usize,
+    params: &Params,
+) -> Graph {
     if params.iter().any(|(_, pinned)| pinned.is_some()) {
         let (ids, before) = (unknown_ids(params), std::mem::take(&mut builder));
         roots = builder.import(before.graph(), &roots, |builder, node| {
@@ -254,7 +300,10 @@ fn tables_only(mut builder: GraphBuilder, mut roots: Vec<NodeId>, outputs: usize
 /// For each part of a Param cell, the id that it has in the Problem if it is an unknown.
 fn unknown_ids(params: &Params) -> Vec<ParamId> {
     let number = |next: &mut u32, (_, pinned): &(Cell, Option<u32>)| {
-        Some(ParamId(std::mem::replace(next, *next + u32::from(pinned.is_none()))))
+        Some(ParamId(std::mem::replace(
+            next,
+            *next + u32::from(pinned.is_none()),
+        )))
     };
     params.iter().scan(0, number).collect()
 }

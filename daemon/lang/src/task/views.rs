@@ -20,7 +20,8 @@ impl Task {
     /// A task that is too large for that view has only its words: [`Task::graph`] says why.
     pub fn problem(&self) -> &Arc<Problem> {
         let build = || self.graph(&Settings::default()).map(Arc::new);
-        self.problem.get_or_init(|| build().unwrap_or_else(|_| self.words.clone()))
+        self.problem
+            .get_or_init(|| build().unwrap_or_else(|_| self.words.clone()))
     }
 
     /// The same Problem in the graph view, which is built anew by each call.

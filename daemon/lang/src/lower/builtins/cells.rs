@@ -18,7 +18,11 @@ pub fn set(store: &mut Store, target: &Value, value: &Value, place: Span) -> Res
     let cell = match target {
         Value::Choice(choice) => {
             let options = store.open_options(choice);
-            return store.gate(choice.key, &options, |store, target| set(store, target, value, place)).map(drop);
+            return store
+                .gate(choice.key, &options, |store, target| {
+                    set(store, target, value, place)
+                })
+                .map(drop);
         }
         Value::Array(array, row) => return set_row(store, *array, row, value, place),
         Value::Cell(cell) => *cell,
@@ -28,7 +32,9 @@ pub fn set(store: &mut Store, target: &Value, value: &Value, place: Span) -> Res
     match store.arrays.get(store.arrays.cell(cell).array).kind {
         Kind::Input => {
             let label = store.arrays.label(cell);
-            let stop = Stop::error(format!("`{label}` is an Input, so only an example can set it"));
+            let stop = Stop::error(format!(
+                "`{label}` is an Input, so only an example can set it"
+            ));
             Err(stop.with_help("declare a Var for values that the model computes"))
         }
         Kind::Param => {
@@ -47,15 +53,22 @@ pub fn observe(store: &mut Store, target: &Value, value: &Value) -> Result<()> {
         Value::Cell(cell) => (store.arrays.label(*cell), read(store, value)?),
         Value::Choice(choice) if choice.is_scalar => ("this cell".into(), read(store, value)?),
         Value::Choice(choice) => {
-            let each = |store: &mut Store, target: &Value| observe(store, target, value).map(|()| Value::None);
+            let each = |store: &mut Store, target: &Value| {
+                observe(store, target, value).map(|()| Value::None)
+            };
             return store.each_option(choice, each).map(drop);
         }
         Value::Array(array, row) => {
             let items = sequence(store, value)?;
             let rows = sequence(store, target)?;
-            let is_as_long = store.circuit().compare(Comparison::Equal, &rows.length, &items.length)?;
+            let is_as_long =
+                store
+                    .circuit()
+                    .compare(Comparison::Equal, &rows.length, &items.length)?;
             let name = label(store.arrays.name(*array), row);
-            store.demand(&is_as_long, || Stop::fault(format!("`{name}` can never have this length")))?;
+            store.demand(&is_as_long, || {
+                Stop::fault(format!("`{name}` can never have this length"))
+            })?;
             let each = |store: &mut Store, _: &Value, at: usize, own: &Value| {
                 observe(store, own, items.items.get(at).ok_or(Stop::Quiet)?).map(|()| Value::None)
             };
@@ -72,7 +85,9 @@ pub fn observe(store: &mut Store, target: &Value, value: &Value) -> Result<()> {
     }
     let wanted = match &value {
         Value::Number(number) => number.integer().map(|number| number.to_string()),
-        Value::Str(code) => code.constant().map(|code| format!("{:?}", store.heap.strings.text(code))),
+        Value::Str(code) => code
+            .constant()
+            .map(|code| format!("{:?}", store.heap.strings.text(code))),
         _ => None,
     };
     let wanted = wanted.unwrap_or("this value".into());
@@ -112,8 +127,14 @@ fn content(store: &mut Store, cell: CellId, value: &Value) -> Result<Number> {
             })
         }
         Value::Choice(choice) => {
-            let wrap = if coding.is_text { Value::Str } else { Value::Number };
-            let merged = store.each_option(&choice, |store, option| content(store, cell, option).map(wrap))?;
+            let wrap = if coding.is_text {
+                Value::Str
+            } else {
+                Value::Number
+            };
+            let merged = store.each_option(&choice, |store, option| {
+                content(store, cell, option).map(wrap)
+            })?;
             content(store, cell, &merged)
         }
         Value::Number(_) | Value::Str(_) | Value::Text(_) => Err(unfit(store, value.describe())),
@@ -122,9 +143,18 @@ fn content(store: &mut Store, cell: CellId, value: &Value) -> Result<Number> {
     }
 }
 
-fn set_row(store: &mut Store, array: ArrayId, row: &[u32], value: &Value, place: Span) -> Result<()> {
+fn set_row(
+    store: &mut Store,
+    array: ArrayId,
+    row: &[u32],
+    value: &Value,
+    place: Span,
+) -> Result<()> {
     let declared = store.arrays.get(array);
-    let (capacity, ragged) = (declared.capacity(row).unwrap_or(0), declared.lengths.get(row).copied());
+    let (capacity, ragged) = (
+        declared.capacity(row).unwrap_or(0),
+        declared.lengths.get(row).copied(),
+    );
     let name = label(store.arrays.name(array), row);
     let value = read(store, value)?;
     if let Value::Number(_) = value {
@@ -135,8 +165,13 @@ fn set_row(store: &mut Store, array: ArrayId, row: &[u32], value: &Value, place:
     let lengths = Bounds::new(if ragged.is_some() { 0 } else { capacity }, capacity);
     let Some(length) = store.circuit().confine(&items.length, &lengths)? else {
         let room = if ragged.is_some() { "up to " } else { "" };
-        let given = items.length.constant().map_or("another number".into(), |length| length.to_string());
-        let stop = Stop::fault(format!("`{name}` has {room}{capacity} items, but is set to {given}"));
+        let given = items
+            .length
+            .constant()
+            .map_or("another number".into(), |length| length.to_string());
+        let stop = Stop::fault(format!(
+            "`{name}` has {room}{capacity} items, but is set to {given}"
+        ));
         return Err(stop.in_source_if(items.length.is_in_source()).at(place));
     };
     if let Some(cell) = ragged {
@@ -146,7 +181,8 @@ fn set_row(store: &mut Store, array: ArrayId, row: &[u32], value: &Value, place:
     let items = store.current(items)?;
     let each = |store: &mut Store, _: &Value, at: usize, item: &Value| {
         let own = element(store, array, &[row, &[at as u32]].concat());
-        let own = own.ok_or_else(|| Stop::error(format!("not all elements of `{name}` are declared")))?;
+        let own =
+            own.ok_or_else(|| Stop::error(format!("not all elements of `{name}` are declared")))?;
         set(store, &own, item, place).map(|()| Value::None)
     };
     fold(store, &items, Value::None, each).map(drop)

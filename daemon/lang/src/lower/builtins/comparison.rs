@@ -50,10 +50,18 @@ pub fn combine(
     (operator, start): (Operator, i64),
     mut of: impl FnMut(&mut Store, usize, &Value) -> Result<Number>,
 ) -> Result<Number> {
-    let total = fold(store, items, Value::int(start), |store, so_far, at, item| {
-        let (own, so_far) = (of(store, at, item)?, number(store, so_far)?);
-        store.circuit().calculate(operator, &so_far, &own).map(Value::Number)
-    })?;
+    let total = fold(
+        store,
+        items,
+        Value::int(start),
+        |store, so_far, at, item| {
+            let (own, so_far) = (of(store, at, item)?, number(store, so_far)?);
+            store
+                .circuit()
+                .calculate(operator, &so_far, &own)
+                .map(Value::Number)
+        },
+    )?;
     number(store, &total)
 }
 
@@ -82,13 +90,16 @@ pub fn equal(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
         (Value::Function(_) | Value::Builtin(_), Value::Function(_) | Value::Builtin(_)) => {
             Ok(Number::Int(a.is(b).into()))
         }
-        (Value::Function(_) | Value::Builtin(_), _) | (_, Value::Function(_) | Value::Builtin(_)) => {
+        (Value::Function(_) | Value::Builtin(_), _)
+        | (_, Value::Function(_) | Value::Builtin(_)) => {
             Err(Stop::mismatch("a function cannot be compared").with_help("call it"))
         }
         _ if sort != other => Ok(Number::Int(0)),
         _ if let Sort::Keyed(_) = sort => {
             let sizes = (operand::length(store, a)?, operand::length(store, b)?);
-            let is_as_large = store.circuit().compare(Comparison::Equal, &sizes.0, &sizes.1)?;
+            let is_as_large = store
+                .circuit()
+                .compare(Comparison::Equal, &sizes.0, &sizes.1)?;
             and_then(store, &is_as_large, |store| is_within(store, a, b))
         }
         _ if sort == Sort::Other => Ok(Number::Int(a.is(b).into())),
@@ -108,7 +119,9 @@ pub fn less(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
         }
         (.., Sort::Keyed(ObjectKind::Set)) => {
             let sizes = (operand::length(store, &a)?, operand::length(store, &b)?);
-            let is_smaller = store.circuit().compare(Comparison::Less, &sizes.0, &sizes.1)?;
+            let is_smaller = store
+                .circuit()
+                .compare(Comparison::Less, &sizes.0, &sizes.1)?;
             and_then(store, &is_smaller, |store| is_within(store, &a, &b))
         }
         (.., Sort::Keyed(_) | Sort::Other) => Err(unexpected("a number", &a)),
@@ -134,7 +147,9 @@ pub fn is_within(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
                 let is_same = and_then(store, &is_it, |store| {
                     store.nested(|store| equal(store, &entry[2], &others.items[at + 2]))
                 })?;
-                found = store.circuit().calculate(Operator::BitOr, &found, &is_same)?;
+                found = store
+                    .circuit()
+                    .calculate(Operator::BitOr, &found, &is_same)?;
             }
             store.circuit().not(&found)
         })?;
@@ -148,7 +163,8 @@ pub fn matches(store: &mut Store, entries: &Sequence, key: &Value) -> Result<Vec
     let mut found = Vec::new();
     store.charge(entries.items.len() / 8)?;
     for (at, entry) in entries.items.chunks(3).enumerate() {
-        if let (Value::Number(a), Value::Number(b)) | (Value::Str(a), Value::Str(b)) = (&entry[1], key)
+        if let (Value::Number(a), Value::Number(b)) | (Value::Str(a), Value::Str(b)) =
+            (&entry[1], key)
             && matches!((a.constant(), b.constant()), (Some(a), Some(b)) if a != b)
         {
             continue;
@@ -167,7 +183,12 @@ pub fn matches(store: &mut Store, entries: &Sequence, key: &Value) -> Result<Vec
 type Relation = fn(&mut Store, &Value, &Value) -> Result<Number>;
 
 /// The relation for each option, if either value is a choice.
-fn by_option(store: &mut Store, a: &Value, b: &Value, relation: Relation) -> Option<Result<Number>> {
+fn by_option(
+    store: &mut Store,
+    a: &Value,
+    b: &Value,
+    relation: Relation,
+) -> Option<Result<Number>> {
     let merged = match (a, b) {
         (Value::Choice(a), _) => store.each_option(a, |store, a| Ok(relation(store, a, b)?.into())),
         (_, Value::Choice(b)) => store.each_option(b, |store, b| Ok(relation(store, a, b)?.into())),
@@ -188,7 +209,9 @@ fn by_mixed_option(store: &mut Store, a: &Value, b: &Value) -> Option<Result<Num
 /// Every cell in two lists of one length is read, even after a difference.
 fn equal_items(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
     let lengths = (operand::length(store, a)?, operand::length(store, b)?);
-    let is_as_long = store.circuit().compare(Comparison::Equal, &lengths.0, &lengths.1)?;
+    let is_as_long = store
+        .circuit()
+        .compare(Comparison::Equal, &lengths.0, &lengths.1)?;
     and_then(store, &is_as_long, |store| {
         let (mut left, mut right) = (sequence(store, a)?, sequence(store, b)?);
         if right.items.len() < left.items.len() {
@@ -201,13 +224,22 @@ fn equal_items(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
 }
 
 /// Whether one sequence comes before the other, given that they agree before `at`.
-fn less_from(store: &mut Store, sides: [&Sequence; 2], mut at: usize, is_text: bool) -> Result<Number> {
+fn less_from(
+    store: &mut Store,
+    sides: [&Sequence; 2],
+    mut at: usize,
+    is_text: bool,
+) -> Result<Number> {
     let [left, right] = sides;
     let is_shorter = |store: &mut Store| {
-        store.circuit().compare(Comparison::Less, &left.length, &right.length)
+        store
+            .circuit()
+            .compare(Comparison::Less, &left.length, &right.length)
     };
     let first_differs = |store: &mut Store, a: &Value, b: &Value| match (a, b) {
-        (Value::Str(a), Value::Str(b)) if is_text => store.circuit().compare(Comparison::Less, a, b),
+        (Value::Str(a), Value::Str(b)) if is_text => {
+            store.circuit().compare(Comparison::Less, a, b)
+        }
         _ => less(store, a, b),
     };
     loop {
@@ -216,8 +248,12 @@ fn less_from(store: &mut Store, sides: [&Sequence; 2], mut at: usize, is_text: b
         };
         store.charge(3)?;
         let has_left = store.circuit().has(&left.length, at)?;
-        let have_both = and_then(store, &has_left, |store| store.circuit().has(&right.length, at))?;
-        let agree = and_then(store, &have_both, |store| store.nested(|store| equal(store, a, b)))?;
+        let have_both = and_then(store, &has_left, |store| {
+            store.circuit().has(&right.length, at)
+        })?;
+        let agree = and_then(store, &have_both, |store| {
+            store.nested(|store| equal(store, a, b))
+        })?;
         at += 1;
         if agree.constant() == Some(1) {
             continue;

@@ -27,11 +27,15 @@ pub fn make(store: &mut Store, kind: ObjectKind, source: Option<&Value>) -> Resu
 pub fn update(store: &mut Store, object: &Rc<Object>, source: &Value) -> Result<()> {
     match source {
         Value::Choice(choice) => {
-            let each = |store: &mut Store, option: &Value| update(store, object, option).map(|()| Value::None);
+            let each = |store: &mut Store, option: &Value| {
+                update(store, object, option).map(|()| Value::None)
+            };
             store.each_option(choice, each).map(drop)
         }
         Value::Object(other) if other.kind == object.kind => {
-            each_entry(store, other, |store, key, value| put(store, object, key, value))
+            each_entry(store, other, |store, key, value| {
+                put(store, object, key, value)
+            })
         }
         _ if object.kind == ObjectKind::Set => {
             let items = unordered(store, source)?;
@@ -44,7 +48,10 @@ pub fn update(store: &mut Store, object: &Rc<Object>, source: &Value) -> Result<
             let pairs = sequence(store, source)?;
             let add = |store: &mut Store, _: &Value, _, pair: &Value| {
                 let pair = sequence(store, pair)?;
-                let is_pair = store.circuit().compare(Comparison::Equal, &pair.length, &Number::Int(2))?;
+                let is_pair =
+                    store
+                        .circuit()
+                        .compare(Comparison::Equal, &pair.length, &Number::Int(2))?;
                 store.demand(&is_pair, || Stop::raise("an entry needs a key and a value"))?;
                 put(store, object, &pair.items[0], &pair.items[1]).map(|()| Value::None)
             };
@@ -62,7 +69,9 @@ pub fn put(store: &mut Store, object: &Rc<Object>, key: &Value, value: &Value) -
             is_new = store.circuit().pick(&is_it, &Number::Int(0), &is_new)?;
         }
         if store.circuit().current(&is_new)?.constant() != Some(0) {
-            entries.items.extend([is_new.into(), key.clone(), value.clone()]);
+            entries
+                .items
+                .extend([is_new.into(), key.clone(), value.clone()]);
             entries.length = Number::count(entries.items.len());
         }
         store.heap.make_room(3, entries.items.len() / 3)
@@ -70,17 +79,26 @@ pub fn put(store: &mut Store, object: &Rc<Object>, key: &Value, value: &Value) -
 }
 
 /// The value at `key`. Without a `default`, there must be one.
-pub fn get(store: &mut Store, object: &Object, key: &Value, default: Option<&Value>) -> Result<Value> {
+pub fn get(
+    store: &mut Store,
+    object: &Object,
+    key: &Value,
+    default: Option<&Value>,
+) -> Result<Value> {
     let (key, entries) = (hashable(store, key)?, store.content(object)?);
     let found = matches(store, &entries, &key)?;
     let mut which = Number::count(found.len());
     for (candidate, (_, is_it)) in found.iter().enumerate() {
-        which = store.circuit().pick(is_it, &Number::count(candidate), &which)?;
+        which = store
+            .circuit()
+            .pick(is_it, &Number::count(candidate), &which)?;
     }
     if default.is_none() {
         let candidates = Bounds::new(0, found.len().saturating_sub(1));
         let confined = store.circuit().confine(&which, &candidates)?;
-        which = confined.filter(|_| !found.is_empty()).ok_or_else(|| missing(store, &key))?;
+        which = confined
+            .filter(|_| !found.is_empty())
+            .ok_or_else(|| missing(store, &key))?;
     }
     select(store, &which, |candidate| match found.get(candidate) {
         Some((at, _)) => Some(entries.items[at + 2].clone()),
@@ -101,7 +119,9 @@ pub fn discard(store: &mut Store, object: &Rc<Object>, key: &Value) -> Result<()
     let key = hashable(store, key)?;
     store.change(object, |store, entries| {
         for (at, is_it) in matches(store, entries, &key)? {
-            entries.items[at] = store.heap.pick(&is_it, &Value::int(0), &entries.items[at])?;
+            entries.items[at] = store
+                .heap
+                .pick(&is_it, &Value::int(0), &entries.items[at])?;
             if is_it.constant().is_some() {
                 entries.items.drain(at..at + 3);
                 entries.length = Number::count(entries.items.len());
@@ -112,9 +132,16 @@ pub fn discard(store: &mut Store, object: &Rc<Object>, key: &Value) -> Result<()
 }
 
 /// `|`, `&`, `-` or `^` of two sets, or `|` of two dictionaries.
-pub fn combine(store: &mut Store, operator: Operator, a: &Rc<Object>, b: &Value) -> Result<Rc<Sequence>> {
+pub fn combine(
+    store: &mut Store,
+    operator: Operator,
+    a: &Rc<Object>,
+    b: &Value,
+) -> Result<Rc<Sequence>> {
     let sample = Value::Object(a.clone());
-    let b = b.object(a.kind).ok_or_else(|| unexpected(sample.describe(), b))?;
+    let b = b
+        .object(a.kind)
+        .ok_or_else(|| unexpected(sample.describe(), b))?;
     let made = make(store, a.kind, None)?;
     let Value::Object(result) = &made else {
         return Err(Stop::Quiet);
@@ -125,16 +152,23 @@ pub fn combine(store: &mut Store, operator: Operator, a: &Rc<Object>, b: &Value)
             if let Some(if_shared) = if_shared {
                 let is_shared = contains(store, other, key)?;
                 let wanted = Number::Int(if_shared.into());
-                is_kept = store.circuit().compare(Comparison::Equal, &is_shared, &wanted)?;
+                is_kept = store
+                    .circuit()
+                    .compare(Comparison::Equal, &is_shared, &wanted)?;
             }
-            and_then(store, &is_kept, |store| put(store, result, key, value).map(|()| Number::Int(0))).map(drop)
+            and_then(store, &is_kept, |store| {
+                put(store, result, key, value).map(|()| Number::Int(0))
+            })
+            .map(drop)
         })
     };
     match (operator, a.kind) {
         (Operator::BitOr, _) => keep(a, b, None).and_then(|()| keep(b, a, None))?,
         (Operator::BitAnd, ObjectKind::Set) => keep(a, b, Some(true))?,
         (Operator::Subtract, ObjectKind::Set) => keep(a, b, Some(false))?,
-        (Operator::BitXor, ObjectKind::Set) => keep(a, b, Some(false)).and_then(|()| keep(b, a, Some(false)))?,
+        (Operator::BitXor, ObjectKind::Set) => {
+            keep(a, b, Some(false)).and_then(|()| keep(b, a, Some(false)))?
+        }
         _ => return Err(unexpected("a number", &sample)),
     }
     store.content(result)
@@ -147,7 +181,9 @@ fn each_entry(
 ) -> Result<()> {
     for entry in store.content(object)?.items.chunks(3) {
         let is_there = number(store, &entry[0])?;
-        and_then(store, &is_there, |store| visit(store, &entry[1], &entry[2]).map(|()| Number::Int(0)))?;
+        and_then(store, &is_there, |store| {
+            visit(store, &entry[1], &entry[2]).map(|()| Number::Int(0))
+        })?;
     }
     Ok(())
 }
@@ -156,13 +192,17 @@ fn each_entry(
 fn hashable(store: &mut Store, key: &Value) -> Result<Value> {
     match read(store, key)? {
         Value::Tuple(items) => {
-            let each = |store: &mut Store, _, item: &Value| store.nested(|store| hashable(store, item));
+            let each =
+                |store: &mut Store, _, item: &Value| store.nested(|store| hashable(store, item));
             let items = store.current(items)?;
             operand::map(store, &items, each).map(Value::Tuple)
         }
         Value::Choice(choice) => store.each_option(&choice, hashable),
         key @ (Value::Object(_) | Value::Array(..)) => {
-            let stop = Stop::mismatch(format!("{} cannot be a key, or be in a set", key.describe()));
+            let stop = Stop::mismatch(format!(
+                "{} cannot be a key, or be in a set",
+                key.describe()
+            ));
             Err(stop.with_help("make it a tuple"))
         }
         key => Ok(key),
@@ -171,9 +211,10 @@ fn hashable(store: &mut Store, key: &Value) -> Result<Value> {
 
 fn missing(store: &Store, key: &Value) -> Stop {
     match key {
-        Value::Str(Number::Int(code)) => {
-            Stop::raise(format!("there is no key {:?}", store.heap.strings.text(*code)))
-        }
+        Value::Str(Number::Int(code)) => Stop::raise(format!(
+            "there is no key {:?}",
+            store.heap.strings.text(*code)
+        )),
         Value::Number(Number::Int(key)) => Stop::raise(format!("there is no key {key}")),
         _ => Stop::raise("there is no such key").at_run_time(),
     }

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::operand::{self, element, needs_indices, number, read, row_length, sequence, unexpected};
+use super::operand::{
+    self, element, needs_indices, number, read, row_length, sequence, unexpected,
+};
 use super::{dictionary, list};
 use crate::cells::label;
 use crate::lower::budget::Metered;
@@ -30,7 +32,10 @@ pub struct Subscript<'v> {
 
 impl<'v> Subscript<'v> {
     pub fn of(indices: &'v [Value]) -> Self {
-        Self { indices, from_end: 0 }
+        Self {
+            indices,
+            from_end: 0,
+        }
     }
 
     fn key(self) -> Value {
@@ -48,11 +53,19 @@ pub fn item(store: &mut Store, base: &Value, subscript: Subscript) -> Result<Val
             if row.len() + indices.len() > store.arrays.get(*array).shape.len() {
                 return Err(needs_indices(store, *array, row.len() + indices.len()));
             }
-            cell_at(store, *array, row.iter().map(|&at| at.into()).collect(), subscript, true)
+            cell_at(
+                store,
+                *array,
+                row.iter().map(|&at| at.into()).collect(),
+                subscript,
+                true,
+            )
         }
         (Value::Cell(cell), _) if !store.arrays.cell(*cell).coding.is_text => {
             let label = store.arrays.label(*cell);
-            Err(Stop::mismatch(format!("`{label}` is a single cell, so it takes no index")))
+            Err(Stop::mismatch(format!(
+                "`{label}` is a single cell, so it takes no index"
+            )))
         }
         (Value::Choice(choice), _) => {
             store.each_option(choice, |store, base| item(store, base, subscript))
@@ -61,16 +74,21 @@ pub fn item(store: &mut Store, base: &Value, subscript: Subscript) -> Result<Val
             dictionary::get(store, object, &subscript.key(), None)
         }
         (Value::None, _) => Err(Stop::raise("`None` cannot be indexed")),
-        (Value::Number(_) | Value::Function(_) | Value::Builtin(_), _) => {
-            Err(Stop::mismatch(format!("{} cannot be indexed", base.describe())))
+        (Value::Number(_) | Value::Function(_) | Value::Builtin(_), _) => Err(Stop::mismatch(
+            format!("{} cannot be indexed", base.describe()),
+        )),
+        _ if base.object(ObjectKind::Set).is_some() => {
+            Err(Stop::mismatch("a set cannot be indexed"))
         }
-        _ if base.object(ObjectKind::Set).is_some() => Err(Stop::mismatch("a set cannot be indexed")),
         (Value::Range(range), [index]) => {
             let index = number(store, index)?;
             let at = list::position(store, &index, &Number::exactly(range.length.clone()))?;
             let step = Number::exactly(range.step.clone());
             let distance = store.circuit().calculate(Operator::Multiply, &at, &step)?;
-            store.circuit().calculate(Operator::Add, &range.get(0), &distance).map(Value::Number)
+            store
+                .circuit()
+                .calculate(Operator::Add, &range.get(0), &distance)
+                .map(Value::Number)
         }
         (_, [index]) => {
             let (index, items) = (number(store, index)?, sequence(store, base)?);
@@ -84,7 +102,9 @@ pub fn item(store: &mut Store, base: &Value, subscript: Subscript) -> Result<Val
 pub fn assign(store: &mut Store, base: &Value, subscript: Subscript, value: &Value) -> Result<()> {
     match (base, subscript.indices) {
         (Value::Choice(choice), _) => {
-            let each = |store: &mut Store, base: &Value| assign(store, base, subscript, value).map(|()| Value::None);
+            let each = |store: &mut Store, base: &Value| {
+                assign(store, base, subscript, value).map(|()| Value::None)
+            };
             store.each_option(choice, each).map(drop)
         }
         (Value::Object(object), _) if object.kind == ObjectKind::Dict => {
@@ -95,7 +115,9 @@ pub fn assign(store: &mut Store, base: &Value, subscript: Subscript, value: &Val
                 return Err(one_at_a_time(base));
             }
             let index = number(store, index)?;
-            store.change(object, |store, items| list::set(store, items, &index, value))
+            store.change(object, |store, items| {
+                list::set(store, items, &index, value)
+            })
         }
         (Value::Array(..), _) => Err(Stop::mismatch("a cell cannot be assigned with `=`")
             .with_help("write `cell.set_to(value)`, or work on a copy: `items = list(array)`")),
@@ -107,7 +129,9 @@ pub fn assign(store: &mut Store, base: &Value, subscript: Subscript, value: &Val
 /// `base[start:stop:step]`.
 pub fn slice(store: &mut Store, base: &Value, parts: &[Value]) -> Result<Value> {
     let base = read(store, base)?;
-    if let Some(at) = parts.iter().position(|part| matches!(part, Value::Choice(c) if !c.is_scalar))
+    if let Some(at) = parts
+        .iter()
+        .position(|part| matches!(part, Value::Choice(c) if !c.is_scalar))
         && let Value::Choice(choice) = &parts[at]
     {
         let mut parts = parts.to_vec();
@@ -118,7 +142,9 @@ pub fn slice(store: &mut Store, base: &Value, parts: &[Value]) -> Result<Value> 
     }
     match &base {
         Value::Choice(choice) => store.each_option(choice, |store, base| slice(store, base, parts)),
-        Value::Object(object) if object.kind != ObjectKind::List => Err(unexpected("a list", &base)),
+        Value::Object(object) if object.kind != ObjectKind::List => {
+            Err(unexpected("a list", &base))
+        }
         _ => {
             let items = sequence(store, &base)?;
             let items = list::slice(store, &items, parts)?;
@@ -130,10 +156,14 @@ pub fn slice(store: &mut Store, base: &Value, parts: &[Value]) -> Result<Value> 
 /// `base[start:stop:step] = value`.
 pub fn assign_slice(store: &mut Store, base: &Value, parts: &[Value], value: &Value) -> Result<()> {
     if let Value::Choice(choice) = base {
-        let each = |store: &mut Store, base: &Value| assign_slice(store, base, parts, value).map(|()| Value::None);
+        let each = |store: &mut Store, base: &Value| {
+            assign_slice(store, base, parts, value).map(|()| Value::None)
+        };
         return store.each_option(choice, each).map(drop);
     }
-    let object = base.object(ObjectKind::List).ok_or_else(|| unchangeable(base))?;
+    let object = base
+        .object(ObjectKind::List)
+        .ok_or_else(|| unchangeable(base))?;
     let (items, content) = (sequence(store, value)?, store.content(object)?);
     let content = list::splice(store, &content, parts, &items)?;
     store.replace(object, content)
@@ -152,7 +182,8 @@ pub fn unchangeable(value: &Value) -> Stop {
 }
 
 fn one_at_a_time(base: &Value) -> Stop {
-    Stop::mismatch(format!("{} takes one index at a time", base.describe())).with_help("write `list[i][j]`")
+    Stop::mismatch(format!("{} takes one index at a time", base.describe()))
+        .with_help("write `list[i][j]`")
 }
 
 /// The cell or the row at `index` and then `rest`, or a choice of them.
@@ -165,28 +196,47 @@ fn cell_at(
 ) -> Result<Value> {
     while let [first, others @ ..] = rest.indices {
         let declared = store.arrays.get(array);
-        let (length, is_ragged) = (i64::from(declared.shape[index.len()]), declared.ragged[index.len()]);
+        let (length, is_ragged) = (
+            i64::from(declared.shape[index.len()]),
+            declared.ragged[index.len()],
+        );
         let mut at = number(store, first)?;
         if is_ragged || rest.from_end & 1 == 1 || store.arrays.request.excuses(Leniency::Indices) {
             let row = natural(&index).filter(|row| store.arrays.get(array).capacity(row).is_some());
-            let row = row.ok_or_else(|| out_of_range(store, array, &index).in_source_if(in_source))?;
+            let row =
+                row.ok_or_else(|| out_of_range(store, array, &index).in_source_if(in_source))?;
             let length = row_length(store, array, &row)?;
             at = list::position(store, &at, &length)?;
         } else if let Number::Word(_) | Number::Big(_) = at {
-            let confined = store.circuit().confine(&at, &Bounds::new(0, (length - 1).max(0)))?;
+            let confined = store
+                .circuit()
+                .confine(&at, &Bounds::new(0, (length - 1).max(0)))?;
             at = confined.unwrap_or(Number::Known(length));
         }
-        rest = Subscript { indices: others, from_end: rest.from_end >> 1 };
+        rest = Subscript {
+            indices: others,
+            from_end: rest.from_end >> 1,
+        };
         if let Some(constant) = at.constant() {
             in_source &= at.is_in_source() || (0..length).contains(&constant);
             index.push(constant);
         } else if let Some(cells) = cells_along(store, array, &index, &at, rest)? {
             return Ok(cells);
         } else {
-            return store.each_value(&at, |at| at.clamp(-1, length), |store, at| {
-                let index = index.iter().copied().chain([at]).collect();
-                cell_at(store, array, index, rest, in_source && (0..length).contains(&at))
-            });
+            return store.each_value(
+                &at,
+                |at| at.clamp(-1, length),
+                |store, at| {
+                    let index = index.iter().copied().chain([at]).collect();
+                    cell_at(
+                        store,
+                        array,
+                        index,
+                        rest,
+                        in_source && (0..length).contains(&at),
+                    )
+                },
+            );
         }
     }
     natural(&index)
@@ -207,9 +257,12 @@ fn cells_along(
         Value::Number(number) => number.constant(),
         _ => None,
     };
-    let index = (before.iter().map(|&at| Some(at)).chain([Some(0)])).chain(after.indices.iter().map(constant));
+    let index = (before.iter().map(|&at| Some(at)).chain([Some(0)]))
+        .chain(after.indices.iter().map(constant));
     let ragged = &store.arrays.get(array).ragged[before.len() + 1..][..after.indices.len()];
-    let index = index.collect::<Option<Index>>().filter(|_| !ragged.contains(&true));
+    let index = index
+        .collect::<Option<Index>>()
+        .filter(|_| !ragged.contains(&true));
     let Some(mut index) = index.as_deref().and_then(natural) else {
         return Ok(None);
     };

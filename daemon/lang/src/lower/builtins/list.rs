@@ -34,9 +34,11 @@ pub fn by_value(
     number: &Number,
     mut make: impl FnMut(&mut Store, i64) -> Result<Rc<Sequence>>,
 ) -> Result<Rc<Sequence>> {
-    let merged = store.each_value(number, |value| value, |store, value| {
-        make(store, value).map(Value::Tuple)
-    })?;
+    let merged = store.each_value(
+        number,
+        |value| value,
+        |store, value| make(store, value).map(Value::Tuple),
+    )?;
     sequence(store, &merged)
 }
 
@@ -76,15 +78,25 @@ pub fn position(store: &mut Store, index: &Number, length: &Number) -> Result<Nu
 }
 
 /// `item` of a position, for each that `at` can be.
-pub fn select(store: &mut Store, at: &Number, item: impl Fn(usize) -> Option<Value>) -> Result<Value> {
+pub fn select(
+    store: &mut Store,
+    at: &Number,
+    item: impl Fn(usize) -> Option<Value>,
+) -> Result<Value> {
     if let Some(constant) = at.constant() {
         let item = item(constant as usize).ok_or(Stop::Quiet)?;
-        return Ok(if at.is_in_source() { item } else { item.at_run_time() });
+        return Ok(if at.is_in_source() {
+            item
+        } else {
+            item.at_run_time()
+        });
     }
     let column = store.circuit().column(at)?;
     let groups = column.groups(|at| at);
     store.charge(12 * groups.len())?;
-    let options = groups.into_iter().filter_map(|(group, at)| Some((group, item(at as usize)?)));
+    let options = groups
+        .into_iter()
+        .filter_map(|(group, at)| Some((group, item(at as usize)?)));
     store.heap.choice(column.root, Arms::from_iter(options))
 }
 
@@ -126,8 +138,12 @@ pub fn push(store: &mut Store, list: &mut Sequence, item: Value) -> Result<()> {
 }
 
 pub fn extend(store: &mut Store, list: &mut Sequence, more: &Sequence) -> Result<()> {
-    let total = store.circuit().calculate(Operator::Add, &list.length, &more.length)?;
-    store.heap.make_room(more.items.len(), list.items.len() + more.items.len())?;
+    let total = store
+        .circuit()
+        .calculate(Operator::Add, &list.length, &more.length)?;
+    store
+        .heap
+        .make_room(more.items.len(), list.items.len() + more.items.len())?;
     if let Some(length) = list.length.constant() {
         list.items.truncate(length as usize);
         list.items.extend_from_slice(&more.items);
@@ -144,16 +160,25 @@ pub fn extend(store: &mut Store, list: &mut Sequence, more: &Sequence) -> Result
 }
 
 pub fn repeat(store: &mut Store, list: &Sequence, times: &Number) -> Result<Rc<Sequence>> {
-    let times = store.circuit().apply(Operation::Max, &[times, &Number::Int(0)])?;
+    let times = store
+        .circuit()
+        .apply(Operation::Max, &[times, &Number::Int(0)])?;
     let (_, most) = store.circuit().extent(&times)?;
-    let length = store.circuit().calculate(Operator::Multiply, &list.length, &times)?;
+    let length = store
+        .circuit()
+        .calculate(Operator::Multiply, &list.length, &times)?;
     let longest = by_value(store, &list.length, |store, length| {
         let own = list.items.get(..length as usize).ok_or(Stop::Quiet)?;
         let total = own.len().saturating_mul(most as usize);
         store.heap.make_room(total, total)?;
-        Ok(Rc::new(Sequence::of(own.iter().cycle().take(total).cloned().collect())))
+        Ok(Rc::new(Sequence::of(
+            own.iter().cycle().take(total).cloned().collect(),
+        )))
     })?;
-    store.current(Rc::new(Sequence { items: longest.items.clone(), length }))
+    store.current(Rc::new(Sequence {
+        items: longest.items.clone(),
+        length,
+    }))
 }
 
 pub fn reversed(store: &mut Store, list: &Sequence) -> Result<Rc<Sequence>> {
@@ -167,7 +192,10 @@ pub fn reversed(store: &mut Store, list: &Sequence) -> Result<Rc<Sequence>> {
 pub fn insert(store: &mut Store, list: &mut Sequence, index: &Number, item: Value) -> Result<()> {
     let at = bound(store, index, &list.length, 0)?;
     let least = store.circuit().extent(&at)?.0 as usize;
-    store.heap.make_room(1 + list.items.len().saturating_sub(least) / 32, list.items.len() + 1)?;
+    store.heap.make_room(
+        1 + list.items.len().saturating_sub(least) / 32,
+        list.items.len() + 1,
+    )?;
     list.length = store.circuit().add(&list.length, 1)?;
     if at.constant().is_some() && least <= list.items.len() {
         list.items.insert(least, item);
@@ -180,7 +208,9 @@ pub fn insert(store: &mut Store, list: &mut Sequence, index: &Number, item: Valu
             let stays = store.circuit().has(&at, place)?;
             own = store.heap.pick(&stays, &list.items[place], &own)?;
         }
-        let moves = store.circuit().compare(Comparison::Less, &at, &Number::count(place))?;
+        let moves = store
+            .circuit()
+            .compare(Comparison::Less, &at, &Number::count(place))?;
         let before = &list.items[place.saturating_sub(1)];
         list.items[place] = store.heap.pick(&moves, before, &own)?;
     }
@@ -197,13 +227,21 @@ pub fn pop(store: &mut Store, list: &mut Sequence, index: Option<&Number>) -> Re
     } else {
         let least = store.circuit().extent(&at)?.0 as usize;
         for place in (least + 1..list.items.len()).filter(|_| index.is_some()) {
-            let stays = store.circuit().compare(Comparison::GreaterOrEqual, &at, &Number::count(place))?;
-            list.items[place - 1] = store.heap.pick(&stays, &list.items[place - 1], &list.items[place])?;
+            let stays =
+                store
+                    .circuit()
+                    .compare(Comparison::GreaterOrEqual, &at, &Number::count(place))?;
+            list.items[place - 1] =
+                store
+                    .heap
+                    .pick(&stays, &list.items[place - 1], &list.items[place])?;
         }
         list.items.pop();
     }
     let shorter = store.circuit().add(&list.length, -1)?;
-    list.length = store.circuit().suppose_within(&shorter, &Bounds::new(0, list.items.len()))?;
+    list.length = store
+        .circuit()
+        .suppose_within(&shorter, &Bounds::new(0, list.items.len()))?;
     Ok(item)
 }
 
@@ -211,13 +249,22 @@ pub fn pop(store: &mut Store, list: &mut Sequence, index: Option<&Number>) -> Re
 pub fn index_of(store: &mut Store, list: &Sequence, wanted: &Value) -> Result<Number> {
     let found = fold(store, list, Value::int(-1), |store, found, at, item| {
         let found = number(store, found)?;
-        let is_open = store.circuit().compare(Comparison::Less, &found, &Number::Int(0))?;
+        let is_open = store
+            .circuit()
+            .compare(Comparison::Less, &found, &Number::Int(0))?;
         let is_it = and_then(store, &is_open, |store| equal(store, item, wanted))?;
-        store.circuit().pick(&is_it, &Number::count(at), &found).map(Value::Number)
+        store
+            .circuit()
+            .pick(&is_it, &Number::count(at), &found)
+            .map(Value::Number)
     })?;
     let found = number(store, &found)?;
-    let confined = store.circuit().confine(&found, &Bounds::new(0, list.items.len()))?;
-    confined.ok_or_else(|| Stop::raise("the value is not in the list").in_source_if(found.is_in_source()))
+    let confined = store
+        .circuit()
+        .confine(&found, &Bounds::new(0, list.items.len()))?;
+    confined.ok_or_else(|| {
+        Stop::raise("the value is not in the list").in_source_if(found.is_in_source())
+    })
 }
 
 /// `list[start:stop:step]`.
@@ -227,7 +274,9 @@ pub fn slice(store: &mut Store, list: &Sequence, parts: &[Value]) -> Result<Rc<S
     let is_step = store.circuit().boolean(&step)?;
     store.demand(&is_step, || Stop::raise("a slice has a step of 0"))?;
     let most = Number::count(list.items.len() + 1);
-    let least = store.circuit().calculate(Operator::Subtract, &Number::Int(0), &most)?;
+    let least = store
+        .circuit()
+        .calculate(Operator::Subtract, &Number::Int(0), &most)?;
     let step = store.circuit().apply(Operation::Min, &[&step, &most])?;
     let step = store.circuit().apply(Operation::Max, &[&step, &least])?;
     by_value(store, &step, |store, step| {
@@ -238,27 +287,49 @@ pub fn slice(store: &mut Store, list: &Sequence, parts: &[Value]) -> Result<Rc<S
         let length = count(store, &start, &stop, step)?;
         let most = store.circuit().extent(&length)?.1;
         let longest = by_value(store, &start, |store, start| {
-            let at = |n: i64| list.items.get(usize::try_from(start + n * step).ok()?).cloned();
+            let at = |n: i64| {
+                list.items
+                    .get(usize::try_from(start + n * step).ok()?)
+                    .cloned()
+            };
             let items = Vec::from_iter((0..most).map_while(at));
             store.heap.make_room(items.len(), 0)?;
             Ok(Rc::new(Sequence::of(items)))
         })?;
-        store.current(Rc::new(Sequence { items: longest.items.clone(), length }))
+        store.current(Rc::new(Sequence {
+            items: longest.items.clone(),
+            length,
+        }))
     })
 }
 
 /// `list[start:stop:step] = items`.
-pub fn splice(store: &mut Store, list: &Sequence, parts: &[Value], items: &Sequence) -> Result<Rc<Sequence>> {
+pub fn splice(
+    store: &mut Store,
+    list: &Sequence,
+    parts: &[Value],
+    items: &Sequence,
+) -> Result<Rc<Sequence>> {
     let step = optional(store, &parts[2])?.unwrap_or(Number::Int(1));
     let mut result = list.clone();
-    if step.constant().ok_or_else(|| operand::not_constant("the step of a slice that is assigned"))? != 1 {
+    if step
+        .constant()
+        .ok_or_else(|| operand::not_constant("the step of a slice that is assigned"))?
+        != 1
+    {
         let places = Sequence {
-            items: (0..list.items.len()).map(|at| Number::count(at).into()).collect(),
+            items: (0..list.items.len())
+                .map(|at| Number::count(at).into())
+                .collect(),
             length: list.length.clone(),
         };
         let places = slice(store, &places, parts)?;
-        let fits = store.circuit().compare(Comparison::Equal, &places.length, &items.length)?;
-        store.demand(&fits, || Stop::raise("this slice has another length than what it is set to"))?;
+        let fits = store
+            .circuit()
+            .compare(Comparison::Equal, &places.length, &items.length)?;
+        store.demand(&fits, || {
+            Stop::raise("this slice has another length than what it is set to")
+        })?;
         for (at, (place, item)) in places.items.iter().zip(&items.items).enumerate() {
             let is_there = store.circuit().has(&places.length, at)?;
             let changed = store.when(&is_there, |store, is_there| {
@@ -292,7 +363,11 @@ pub fn range(store: &mut Store, [start, stop, step]: [&Number; 3]) -> Result<Val
         return Ok(Value::Range(Rc::new(Range::new(start, stop, step))));
     }
     let step = match step {
-        Number::Big(_) => return Err(operand::not_constant("the bound of a range with so large a step")),
+        Number::Big(_) => {
+            return Err(operand::not_constant(
+                "the bound of a range with so large a step",
+            ));
+        }
         _ => step,
     };
     let numbers = by_value(store, step, |store, step| {
@@ -300,13 +375,16 @@ pub fn range(store: &mut Store, [start, stop, step]: [&Number; 3]) -> Result<Val
             return Err(Stop::Quiet);
         }
         let length = count(store, start, stop, step)?;
-        let most = operand::range_length(&store.circuit().bounds(&length)?.most)
-            .map_err(|stop| stop.with_help("loop over a range of constants, and `break` from it"))?;
+        let most =
+            operand::range_length(&store.circuit().bounds(&length)?.most).map_err(|stop| {
+                stop.with_help("loop over a range of constants, and `break` from it")
+            })?;
         store.heap.make_room(most, most)?;
         let mut items = Vec::with_capacity(most);
         for at in 0..most {
             let circuit = store.circuit();
-            let distance = circuit.calculate(Operator::Multiply, &Number::count(at), &Number::Int(step))?;
+            let distance =
+                circuit.calculate(Operator::Multiply, &Number::count(at), &Number::Int(step))?;
             items.push(circuit.calculate(Operator::Add, start, &distance)?.into());
         }
         Ok(Rc::new(Sequence { items, length }))
@@ -317,14 +395,20 @@ pub fn range(store: &mut Store, [start, stop, step]: [&Number; 3]) -> Result<Val
 fn optional(store: &mut Store, value: &Value) -> Result<Option<Number>> {
     match value {
         Value::None => Ok(None),
-        _ => read(store, value).and_then(|value| number(store, &value)).map(Some),
+        _ => read(store, value)
+            .and_then(|value| number(store, &value))
+            .map(Some),
     }
 }
 
 /// How many of `start`, `start + step` and so on come before `stop`.
 fn count(store: &mut Store, start: &Number, stop: &Number, step: i64) -> Result<Number> {
     let circuit = store.circuit();
-    let (near, far) = if step > 0 { (start, stop) } else { (stop, start) };
+    let (near, far) = if step > 0 {
+        (start, stop)
+    } else {
+        (stop, start)
+    };
     let distance = circuit.calculate(Operator::Subtract, far, near)?;
     let distance = circuit.apply(Operation::Max, &[&distance, &Number::Int(0)])?;
     let rounded = circuit.add(&distance, step.abs() - 1)?;
@@ -332,7 +416,12 @@ fn count(store: &mut Store, start: &Number, stop: &Number, step: i64) -> Result<
 }
 
 /// Where a slice starts and stops, as positions from -1 to the length.
-fn ends(store: &mut Store, length: &Number, given: [Option<&Number>; 2], step: i64) -> Result<[Number; 2]> {
+fn ends(
+    store: &mut Store,
+    length: &Number,
+    given: [Option<&Number>; 2],
+    step: i64,
+) -> Result<[Number; 2]> {
     let back = i64::from(step < 0);
     let mut ends = [Number::Int(-back), store.circuit().add(length, -back)?];
     ends.rotate_left(back as usize);

@@ -31,7 +31,8 @@ pub fn read(store: &mut Store, value: &Value) -> Result<Value> {
 fn read_choice(store: &mut Store, choice: &Rc<Choice>) -> Result<Value> {
     let options = store.open_options(choice);
     let is_cell = |option: &Value| matches!(option, Value::Cell(_) | Value::Choice(_));
-    let is_settled = |option: &Value| matches!(option, Value::Cell(cell) if store.is_settled(*cell));
+    let is_settled =
+        |option: &Value| matches!(option, Value::Cell(cell) if store.is_settled(*cell));
     let merged = if store.is_tabulating() {
         return Err(Stop::Unsuited);
     } else if options.iter().all(|(_, option)| is_settled(option)) {
@@ -65,7 +66,8 @@ fn number_slowly(store: &mut Store, value: &Value) -> Result<Number> {
     match read(store, value)? {
         Value::Number(number) => Ok(number),
         Value::Choice(choice) => {
-            let merged = store.each_option(&choice, |store, option| Ok(number(store, option)?.into()))?;
+            let merged =
+                store.each_option(&choice, |store, option| Ok(number(store, option)?.into()))?;
             number(store, &merged)
         }
         Value::None => Err(Stop::fault("`None` is used as a number")),
@@ -76,11 +78,15 @@ fn number_slowly(store: &mut Store, value: &Value) -> Result<Number> {
 
 /// `value` as a number that is the same on every run. `purpose` names it in the error.
 pub fn constant(store: &mut Store, value: &Value, purpose: &str) -> Result<IBig> {
-    number(store, value)?.integer().ok_or_else(|| not_constant(purpose))
+    number(store, value)?
+        .integer()
+        .ok_or_else(|| not_constant(purpose))
 }
 
 pub fn not_constant(purpose: &str) -> Stop {
-    Stop::symbolic(format!("{purpose} must be a constant, but this depends on cells"))
+    Stop::symbolic(format!(
+        "{purpose} must be a constant, but this depends on cells"
+    ))
 }
 
 /// The error for a value of the wrong type. `None` may stand in for anything until it is used.
@@ -142,11 +148,14 @@ pub fn length(store: &mut Store, value: &Value) -> Result<Number> {
             let mut present = entries.items.iter().step_by(3);
             present.try_fold(Number::Int(0), |count, is_there| {
                 let is_there = number(store, is_there)?;
-                store.circuit().calculate(crate::syntax::Operator::Add, &count, &is_there)
+                store
+                    .circuit()
+                    .calculate(crate::syntax::Operator::Add, &count, &is_there)
             })
         }
         Value::Choice(choice) => {
-            let merged = store.each_option(choice, |store, option| Ok(length(store, option)?.into()))?;
+            let merged =
+                store.each_option(choice, |store, option| Ok(length(store, option)?.into()))?;
             number(store, &merged)
         }
         _ => Ok(sequence(store, value)?.length.clone()),
@@ -167,7 +176,9 @@ pub fn element(store: &Store, array: ArrayId, index: &[u32]) -> Option<Value> {
     let declared = store.arrays.get(array);
     match index.len() == declared.shape.len() {
         true => declared.cell(index).map(Value::Cell),
-        false => declared.capacity(index).map(|_| Value::Array(array, index.into())),
+        false => declared
+            .capacity(index)
+            .map(|_| Value::Array(array, index.into())),
     }
 }
 
@@ -199,7 +210,9 @@ pub fn sequence(store: &mut Store, value: &Value) -> Result<Rc<Sequence>> {
             let item = |at| element(store, *array, &[&row[..], &[at]].concat());
             let items = (0..most).map(item).collect::<Option<_>>().ok_or_else(|| {
                 let name = store.arrays.name(*array);
-                Stop::error(format!("`{name}` is no list, as not all its elements are declared"))
+                Stop::error(format!(
+                    "`{name}` is no list, as not all its elements are declared"
+                ))
             })?;
             Ok(Rc::new(Sequence { items, length }))
         }
@@ -208,7 +221,8 @@ pub fn sequence(store: &mut Store, value: &Value) -> Result<Rc<Sequence>> {
             sequence(store, &text)
         }
         Value::Choice(choice) => {
-            let items = |store: &mut Store, option: &Value| sequence(store, option).map(Value::Tuple);
+            let items =
+                |store: &mut Store, option: &Value| sequence(store, option).map(Value::Tuple);
             let merged = store.each_option(choice, items)?;
             sequence(store, &merged)
         }
@@ -224,7 +238,8 @@ pub fn unordered(store: &mut Store, value: &Value) -> Result<Rc<Sequence>> {
             present(store, &entries, |entry| entry[1].clone())
         }
         Value::Choice(choice) => {
-            let items = |store: &mut Store, option: &Value| unordered(store, option).map(Value::Tuple);
+            let items =
+                |store: &mut Store, option: &Value| unordered(store, option).map(Value::Tuple);
             let merged = store.each_option(choice, items)?;
             sequence(store, &merged)
         }
@@ -258,16 +273,22 @@ pub fn push_if(store: &mut Store, list: &mut Sequence, test: &Number, item: Valu
         list.items[at] = store.heap.pick(&is_taken, &list.items[at], &item)?;
     }
     list.items.push(item);
-    list.length = store.circuit().calculate(crate::syntax::Operator::Add, &list.length, test)?;
+    list.length = store
+        .circuit()
+        .calculate(crate::syntax::Operator::Add, &list.length, test)?;
     store.heap.make_room(1, list.items.len())
 }
 
 /// The number of items of a range that is to be listed or looped over.
 pub fn range_length(length: &IBig) -> Result<usize> {
-    let fitting = usize::try_from(length).ok().filter(|&length| length <= limits::LIST);
+    let fitting = usize::try_from(length)
+        .ok()
+        .filter(|&length| length <= limits::LIST);
     fitting.ok_or_else(|| {
         let limit = limits::LIST;
-        Stop::limit(format!("this range has {length} numbers, more than the limit of {limit}"))
+        Stop::limit(format!(
+            "this range has {length} numbers, more than the limit of {limit}"
+        ))
     })
 }
 

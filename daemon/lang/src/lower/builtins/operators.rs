@@ -16,14 +16,17 @@ use crate::syntax::{Comparison, Operator};
 #[inline]
 pub fn binary(store: &mut Store, operator: Operator, a: &Value, b: &Value) -> Result<Value> {
     match (a, b) {
-        (Value::Number(a), Value::Number(b)) => store.circuit().calculate(operator, a, b).map(Value::Number),
+        (Value::Number(a), Value::Number(b)) => {
+            store.circuit().calculate(operator, a, b).map(Value::Number)
+        }
         _ => binary_slowly(store, operator, a, b),
     }
 }
 
 fn binary_slowly(store: &mut Store, operator: Operator, a: &Value, b: &Value) -> Result<Value> {
     let (a, b) = (read(store, a)?, read(store, b)?);
-    let is_sequence = |value: &Value| value.is_string() || matches!(sort_of(value), Sort::List | Sort::Tuple);
+    let is_sequence =
+        |value: &Value| value.is_string() || matches!(sort_of(value), Sort::List | Sort::Tuple);
     match (operator, &a, &b) {
         (_, Value::Choice(a), _) => store.each_option(a, |store, a| binary(store, operator, a, &b)),
         (_, _, Value::Choice(b)) => store.each_option(b, |store, b| binary(store, operator, &a, b)),
@@ -35,12 +38,16 @@ fn binary_slowly(store: &mut Store, operator: Operator, a: &Value, b: &Value) ->
             if a.is_string() != b.is_string() || !is_sequence(&b) {
                 return Err(unexpected(a.describe(), &b));
             }
-            let (mut items, more) = (Rc::unwrap_or_clone(sequence(store, &a)?), sequence(store, &b)?);
+            let (mut items, more) = (
+                Rc::unwrap_or_clone(sequence(store, &a)?),
+                sequence(store, &b)?,
+            );
             store.heap.make_room(items.items.len(), 0)?;
             list::extend(store, &mut items, &more)?;
             Ok(list::shaped_as(store, &a, Rc::new(items)))
         }
-        (Operator::Multiply, items, Value::Number(times)) | (Operator::Multiply, Value::Number(times), items)
+        (Operator::Multiply, items, Value::Number(times))
+        | (Operator::Multiply, Value::Number(times), items)
             if is_sequence(items) =>
         {
             let own = sequence(store, items)?;
@@ -53,7 +60,10 @@ fn binary_slowly(store: &mut Store, operator: Operator, a: &Value, b: &Value) ->
         }
         _ => {
             let (a, b) = (number(store, &a)?, number(store, &b)?);
-            store.circuit().calculate(operator, &a, &b).map(Value::Number)
+            store
+                .circuit()
+                .calculate(operator, &a, &b)
+                .map(Value::Number)
         }
     }
 }
@@ -89,14 +99,21 @@ pub fn update(store: &mut Store, operator: Operator, a: &Value, b: &Value) -> Re
 #[inline]
 pub fn compare(store: &mut Store, comparison: Comparison, a: &Value, b: &Value) -> Result<Number> {
     match (a, b) {
-        (Value::Number(a), Value::Number(b)) if !matches!(comparison, Comparison::In | Comparison::NotIn) => {
+        (Value::Number(a), Value::Number(b))
+            if !matches!(comparison, Comparison::In | Comparison::NotIn) =>
+        {
             store.circuit().compare(comparison, a, b)
         }
         _ => compare_slowly(store, comparison, a, b),
     }
 }
 
-fn compare_slowly(store: &mut Store, comparison: Comparison, a: &Value, b: &Value) -> Result<Number> {
+fn compare_slowly(
+    store: &mut Store,
+    comparison: Comparison,
+    a: &Value,
+    b: &Value,
+) -> Result<Number> {
     let is_membership = matches!(comparison, Comparison::In | Comparison::NotIn);
     if !is_membership && a.is_scalar() && b.is_scalar() {
         let (a, b) = (read(store, a)?, read(store, b)?);
@@ -119,9 +136,17 @@ fn compare_slowly(store: &mut Store, comparison: Comparison, a: &Value, b: &Valu
 
 fn at_most(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
     let merged = match (a, b) {
-        (Value::Choice(a), _) => store.each_option(a, |store, a| Ok(at_most(store, a, b)?.into()))?,
-        (_, Value::Choice(b)) => store.each_option(b, |store, b| Ok(at_most(store, a, b)?.into()))?,
-        _ if a.object(ObjectKind::Set).and(b.object(ObjectKind::Set)).is_some() => {
+        (Value::Choice(a), _) => {
+            store.each_option(a, |store, a| Ok(at_most(store, a, b)?.into()))?
+        }
+        (_, Value::Choice(b)) => {
+            store.each_option(b, |store, b| Ok(at_most(store, a, b)?.into()))?
+        }
+        _ if a
+            .object(ObjectKind::Set)
+            .and(b.object(ObjectKind::Set))
+            .is_some() =>
+        {
             return is_within(store, a, b);
         }
         _ => {
@@ -135,19 +160,27 @@ fn at_most(store: &mut Store, a: &Value, b: &Value) -> Result<Number> {
 fn contains(store: &mut Store, whole: &Value, part: &Value) -> Result<Number> {
     match read(store, whole)? {
         Value::Choice(choice) => {
-            let merged = store.each_option(&choice, |store, whole| Ok(contains(store, whole, part)?.into()))?;
+            let merged = store.each_option(&choice, |store, whole| {
+                Ok(contains(store, whole, part)?.into())
+            })?;
             number(store, &merged)
         }
-        Value::Object(object) if object.kind != ObjectKind::List => dictionary::contains(store, &object, part),
+        Value::Object(object) if object.kind != ObjectKind::List => {
+            dictionary::contains(store, &object, part)
+        }
         Value::Range(range) => in_range(store, &range, part),
         whole if whole.is_string() => {
             let characters = sequence(store, &whole)?;
             let found = text::find(store, &characters, part)?;
-            store.circuit().compare(Comparison::GreaterOrEqual, &found, &Number::Int(0))
+            store
+                .circuit()
+                .compare(Comparison::GreaterOrEqual, &found, &Number::Int(0))
         }
         whole => {
             let items = sequence(store, &whole)?;
-            combine(store, &items, ANY, |store, _, item| equal(store, part, item))
+            combine(store, &items, ANY, |store, _, item| {
+                equal(store, part, item)
+            })
         }
     }
 }
@@ -159,19 +192,26 @@ fn in_range(store: &mut Store, range: &Range, part: &Value) -> Result<Number> {
     let value = match read(store, part)? {
         Value::Number(value) => value,
         Value::Choice(choice) => {
-            let merged = store.each_option(&choice, |store, part| Ok(in_range(store, range, part)?.into()))?;
+            let merged = store.each_option(&choice, |store, part| {
+                Ok(in_range(store, range, part)?.into())
+            })?;
             return number(store, &merged);
         }
         _ => return Ok(Number::Int(0)),
     };
-    let [start, step, length] = [&range.start, &range.step, &range.length].map(|n| Number::exactly(n.clone()));
+    let [start, step, length] =
+        [&range.start, &range.step, &range.length].map(|n| Number::exactly(n.clone()));
     let circuit = store.circuit();
     let distance = circuit.calculate(Operator::Subtract, &value, &start)?;
     let at = circuit.calculate(Operator::Divide, &distance, &step)?;
     let rest = circuit.calculate(Operator::Modulo, &distance, &step)?;
     let is_on_step = circuit.not(&rest)?;
     and_then(store, &is_on_step, |store| {
-        let is_after = store.circuit().compare(Comparison::GreaterOrEqual, &at, &Number::Int(0))?;
-        and_then(store, &is_after, |store| store.circuit().compare(Comparison::Less, &at, &length))
+        let is_after = store
+            .circuit()
+            .compare(Comparison::GreaterOrEqual, &at, &Number::Int(0))?;
+        and_then(store, &is_after, |store| {
+            store.circuit().compare(Comparison::Less, &at, &length)
+        })
     })
 }

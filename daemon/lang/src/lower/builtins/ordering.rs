@@ -31,13 +31,29 @@ impl Keyed {
     fn entries(&self) -> Vec<Entry> {
         let entry = |(at, item): (usize, &Value)| {
             let key = self.keys.as_ref().map(|keys| keys.items.get(at));
-            Some(key.map_or(Some(None), |key| key.map(Some))?.into_iter().chain([item]).cloned().collect())
+            Some(
+                key.map_or(Some(None), |key| key.map(Some))?
+                    .into_iter()
+                    .chain([item])
+                    .cloned()
+                    .collect(),
+            )
         };
-        self.items.items.iter().enumerate().map_while(entry).collect()
+        self.items
+            .items
+            .iter()
+            .enumerate()
+            .map_while(entry)
+            .collect()
     }
 
     /// The first item with the least key, or with the greatest.
-    pub fn extreme(&self, store: &mut Store, greatest: bool, default: Option<&Value>) -> Result<Value> {
+    pub fn extreme(
+        &self,
+        store: &mut Store,
+        greatest: bool,
+        default: Option<&Value>,
+    ) -> Result<Value> {
         let (entries, length) = (self.entries(), &self.items.length);
         let has_any = store.circuit().has(length, 0)?;
         let empty = || Stop::raise("an empty list has no smallest or largest item");
@@ -48,12 +64,22 @@ impl Keyed {
             for (at, entry) in entries.iter().enumerate().skip(1) {
                 store.charge(2)?;
                 let is_there = store.circuit().has(length, at)?;
-                if let ([Value::Number(a)], [Value::Number(b)], Some(1)) = (&best[..], &entry[..], is_there.constant()) {
-                    let operation = if greatest { Operation::Max } else { Operation::Min };
+                if let ([Value::Number(a)], [Value::Number(b)], Some(1)) =
+                    (&best[..], &entry[..], is_there.constant())
+                {
+                    let operation = if greatest {
+                        Operation::Max
+                    } else {
+                        Operation::Min
+                    };
                     best[0] = store.circuit().apply(operation, &[a, b])?.into();
                     continue;
                 }
-                let (low, high) = if greatest { (&best, entry) } else { (entry, &best) };
+                let (low, high) = if greatest {
+                    (&best, entry)
+                } else {
+                    (entry, &best)
+                };
                 let is_better = and_then(store, &is_there, |store| less(store, &low[0], &high[0]))?;
                 for (kept, other) in best.iter_mut().zip(entry) {
                     *kept = store.heap.pick(&is_better, other, kept)?;
@@ -86,14 +112,19 @@ impl Keyed {
                 }
             }
         }
-        let items = entries.into_iter().filter_map(|mut entry| entry.pop()).collect();
+        let items = entries
+            .into_iter()
+            .filter_map(|mut entry| entry.pop())
+            .collect();
         store.current(Rc::new(Sequence { items, length }))
     }
 }
 
 fn is_constant(value: &Value, depth: usize) -> bool {
     let all = |items: &Sequence| {
-        depth < 8 && !items.length.varies() && items.items.iter().all(|item| is_constant(item, depth + 1))
+        depth < 8
+            && !items.length.varies()
+            && items.items.iter().all(|item| is_constant(item, depth + 1))
     };
     match value {
         Value::Number(number) | Value::Str(number) => !number.varies(),

@@ -81,18 +81,23 @@ impl Circuit {
             let in_source = numbers.iter().all(Number::is_in_source);
             let result = self.fold(operation, &numbers);
             let result = result.map_err(|stop| stop.in_source_if(in_source))?;
-            return Ok(if in_source { result } else { result.at_run_time() });
+            return Ok(if in_source {
+                result
+            } else {
+                result.at_run_time()
+            });
         }
         if matches!(operation, Operation::Compare(_))
-            && let Some(at) = numbers.iter().position(|number| number.constant().is_some())
+            && let Some(at) = numbers
+                .iter()
+                .position(|number| number.constant().is_some())
         {
             numbers[1 - at] = self.narrowed(&numbers[1 - at])?;
         }
         let is_small = |number: &Number| !matches!(number, Number::Word(_) | Number::Big(_));
         if numbers.iter().all(is_small) {
-            let entry = |_: &mut Self, row: &[i64]| {
-                exact::on_small(operation, row)?.ok_or(Stop::Unsuited)
-            };
+            let entry =
+                |_: &mut Self, row: &[i64]| exact::on_small(operation, row)?.ok_or(Stop::Unsuited);
             match tabulate(self, Subject::Operation(operation), &numbers, entry) {
                 Err(Stop::Unsuited) if self.budget.steps <= self.budget.allowance => {}
                 tabulated => return tabulated,

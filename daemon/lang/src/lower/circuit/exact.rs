@@ -21,7 +21,11 @@ pub fn calculate(operator: Operator, a: i64, b: i64) -> Result<Option<i64>> {
         Operator::BitAnd => Some(a & b),
         Operator::BitOr => Some(a | b),
         Operator::BitXor => Some(a ^ b),
-        _ if b <= 0 && let Some(stop) = objection(operator, b.cmp(&0)) => return Err(stop),
+        _ if b <= 0
+            && let Some(stop) = objection(operator, b.cmp(&0)) =>
+        {
+            return Err(stop);
+        }
         Operator::Divide => a
             .checked_div(b)
             .map(|q| q - i64::from(a % b != 0 && (a < 0) != (b < 0))),

@@ -57,7 +57,10 @@ impl Circuit {
         }
         let passes = |&value: &u32| test(map.map_or(value, |map| map[value as usize]));
         let (before, values): (usize, Group) = match self.facts.allowed(root) {
-            Some(allowed) => (allowed.len(), allowed.iter().copied().filter(passes).collect()),
+            Some(allowed) => (
+                allowed.len(),
+                allowed.iter().copied().filter(passes).collect(),
+            ),
             None => (
                 self.size(root) as usize,
                 (0..self.size(root)).filter(passes).collect(),

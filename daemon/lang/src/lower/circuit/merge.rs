@@ -20,7 +20,10 @@ use crate::lower::stop::{Result, Stop};
 const DIRECT: u32 = 64;
 
 /// How a run tells which of several paths it came by.
-#[expect(clippy::large_enum_variant, reason = "gates are many, and are not kept")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "gates are many, and are not kept"
+)]
 pub enum Junction {
     /// The arms of a gate.
     Gate(Partition),
@@ -193,20 +196,28 @@ impl Circuit {
         let meanings = self.meanings(&cases, are_codes)?;
         if self.style == Style::Words
             && !are_codes
-            && meanings.as_ref().is_some_and(|all| all.len() > NARROW as usize)
+            && meanings
+                .as_ref()
+                .is_some_and(|all| all.len() > NARROW as usize)
         {
             return self.select_words(partition, &cases);
         }
         let mut nodes = Short::new();
         for case in &cases {
-            let node = case.as_ref().map(|case| self.coded(case, meanings.as_ref()));
+            let node = case
+                .as_ref()
+                .map(|case| self.coded(case, meanings.as_ref()));
             nodes.push(node.transpose()?);
         }
         let node = self.nodes_by(partition, &nodes)?;
         Ok(Number::Varying(node, meanings))
     }
 
-    fn function_of_key(&mut self, partition: &Partition, cases: &[Option<Number>]) -> Result<Number> {
+    fn function_of_key(
+        &mut self,
+        partition: &Partition,
+        cases: &[Option<Number>],
+    ) -> Result<Number> {
         self.charge(self.size(partition.root) as usize)?;
         let mut entries = vec![DEAD; self.size(partition.root) as usize];
         for (group, case) in partition.groups.iter().zip(cases) {

@@ -208,9 +208,10 @@ impl Circuit {
             self.require(is_safe);
         }
         match &table.result {
-            Tabled::Faults(fault) => {
-                Err(fault.clone().map_or(Stop::Quiet, Stop::Problem).at_run_time())
-            }
+            Tabled::Faults(fault) => Err(fault
+                .clone()
+                .map_or(Stop::Quiet, Stop::Problem)
+                .at_run_time()),
             Tabled::Constant(value) => Ok(Number::Known(*value)),
             Tabled::OfOneRoot(entries) => Ok(Number::Varying(roots[0], Some(entries.clone()))),
             Tabled::Coded(table, meanings) => {

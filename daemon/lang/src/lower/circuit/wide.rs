@@ -94,7 +94,10 @@ impl Circuit {
     ) -> Result<Number> {
         let mut terms = Vec::with_capacity(cases.len());
         for (group, case) in partition.groups.iter().zip(cases) {
-            let term = case.as_ref().map(|case| self.whole_term(case)).transpose()?;
+            let term = case
+                .as_ref()
+                .map(|case| self.whole_term(case))
+                .transpose()?;
             terms.push(term.map(|term| self.terms.given(term, partition.root, group)));
         }
         let first = *terms.iter().flatten().next().ok_or(Stop::Quiet)?;
@@ -115,7 +118,11 @@ impl Circuit {
             return None;
         }
         // Small natural numbers stay themselves, which saves a subtraction.
-        let offset = if (0..=count.into()).contains(&least) { 0 } else { least };
+        let offset = if (0..=count.into()).contains(&least) {
+            0
+        } else {
+            least
+        };
         let amount = self.terms.constant(offset.into());
         let shifted = self.terms.apply(Word::Subtract, term, amount);
         let size = (least - offset) as u32 + count;
@@ -172,13 +179,20 @@ impl Circuit {
         let (least, most) = column.span();
         let mut points = column.live().map(|(x, y)| (i128::from(x), i128::from(y)));
         let (x0, y0) = points.next().unwrap_or_default();
-        let slope = points.clone().next().map_or(0, |(x, y)| (y - y0) / (x - x0));
+        let slope = points
+            .clone()
+            .next()
+            .map_or(0, |(x, y)| (y - y0) / (x - x0));
         let is_line = points.all(|(x, y)| y - y0 == slope * (x - x0));
         let is_compact = most.abs_diff(least) < terpd_plugin_api::Cell::MOST_VALUES.into();
         let (node, slope, offset) = if is_line {
             (column.root, slope, y0 - slope * x0)
         } else if is_compact {
-            let offset = if (0..=most / 2).contains(&least) { 0 } else { least };
+            let offset = if (0..=most / 2).contains(&least) {
+                0
+            } else {
+                least
+            };
             let code = |entry: i64| u32::try_from(entry.checked_sub(offset)?).ok();
             (self.encode(&column, code), 1, offset.into())
         } else {
@@ -317,7 +331,11 @@ impl Circuit {
         if self.terms.bounds(b).is_signed() {
             let (a, positive) = (self.flipped(b, 0, a)?, self.magnitude(b)?);
             let result = self.divide(operator, a, positive)?;
-            return if wants_quotient { Ok(result) } else { self.flipped(b, 0, result) };
+            return if wants_quotient {
+                Ok(result)
+            } else {
+                self.flipped(b, 0, result)
+            };
         }
         let Bounds { least, most } = self.terms.bounds(b).clone();
         if least == most && (&most & (&most - IBig::ONE)).is_zero() {

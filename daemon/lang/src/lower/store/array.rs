@@ -142,9 +142,10 @@ impl<'a> Arrays<'a> {
             return format!("len({})", label(name, row));
         }
         match &declared.storage {
-            Storage::Whole(first) => {
-                label(name, &index_at(&declared.shape, (cell.0 - first.0) as usize))
-            }
+            Storage::Whole(first) => label(
+                name,
+                &index_at(&declared.shape, (cell.0 - first.0) as usize),
+            ),
             Storage::Elements(cells, _) => {
                 let found = cells.iter().find(|(_, id)| **id == cell);
                 label(name, found.map_or(&[][..], |(index, _)| index))
@@ -167,12 +168,15 @@ impl<'a> Arrays<'a> {
             }
             Storage::Elements(elements, _) => {
                 for (index, &cell) in elements {
-                    cells[offset(&declared.shape, index).unwrap_or_default()] = Some(self.cell(cell));
+                    cells[offset(&declared.shape, index).unwrap_or_default()] =
+                        Some(self.cell(cell));
                 }
             }
         }
         let size = |cell: &Option<&CellState>| (*cell)?.coding.domain.size().try_into().ok();
-        let domains = cells.iter().map(|cell| cell.map(|cell| cell.coding.domain.clone()));
+        let domains = cells
+            .iter()
+            .map(|cell| cell.map(|cell| cell.coding.domain.clone()));
         let distinct = match declared.storage {
             Storage::Whole(_) => 1,
             Storage::Elements(..) => cells.len(),
@@ -187,7 +191,9 @@ impl<'a> Arrays<'a> {
             is_hex: declared.is_hex,
             domains: domains.take(distinct).collect(),
         };
-        let written = cells.iter().map(|cell| cell.is_some_and(|cell| cell.written));
+        let written = cells
+            .iter()
+            .map(|cell| cell.is_some_and(|cell| cell.written));
         (array, written.collect())
     }
 }

@@ -74,7 +74,11 @@ impl Store<'_> {
         {
             let limbs = coding.parts("", Vec::new()).len();
             for (at, (_, pinned)) in self.arrays.params[first..][..limbs].iter_mut().enumerate() {
-                let part = if limbs == 1 { position } else { position >> (8 * at) & 255 };
+                let part = if limbs == 1 {
+                    position
+                } else {
+                    position >> (8 * at) & 255
+                };
                 *pinned = Some(part as u32);
             }
             let value = coding.value(&stored, &mut self.heap.circuit)?;
@@ -90,7 +94,13 @@ impl Store<'_> {
         match *target {
             Value::Cell(cell) if self.arrays.cell(cell).content.is_set == no => {
                 self.arrays.cell_mut(cell).written = true;
-                self.put_cell(cell, Content { value: None, is_set: yes });
+                self.put_cell(
+                    cell,
+                    Content {
+                        value: None,
+                        is_set: yes,
+                    },
+                );
             }
             Value::Cell(_) => {}
             _ => self.blind = true,
@@ -101,7 +111,9 @@ impl Store<'_> {
     pub fn final_outputs(&mut self) -> Result<Vec<NodeId>> {
         let (circuit, mut nodes) = (&mut self.heap.circuit, Vec::new());
         for (cell, parts) in &self.arrays.outputs {
-            let CellState { content, coding, .. } = self.arrays.cell(*cell);
+            let CellState {
+                content, coding, ..
+            } = self.arrays.cell(*cell);
             let (mut is_set, mut position) = (content.is_set, None);
             if let Some(Stored::Number(number)) = &content.value {
                 let (is_member, found) = coding.locate(number, circuit)?;
@@ -130,14 +142,22 @@ impl Store<'_> {
         if let (true, Stored::Position(node)) = (circuit.structured, &stored) {
             circuit.path.steps.push(Step::Define(*node));
         }
-        let content = Content { value: Some(stored), is_set: circuit.yes };
+        let content = Content {
+            value: Some(stored),
+            is_set: circuit.yes,
+        };
         self.arrays.cell_mut(cell).written = true;
         self.put_cell(cell, content);
     }
 
     /// Gives a value to a Var that the model has not set and that examples may, if this is one.
     fn suppose_given(&mut self, cell: CellId) -> Result<bool> {
-        let CellState { array, coding, content, written } = self.arrays.cell(cell);
+        let CellState {
+            array,
+            coding,
+            content,
+            written,
+        } = self.arrays.cell(cell);
         let GivenVars::Perhaps(is_given) = self.arrays.request.vars else {
             return Ok(false);
         };
@@ -154,7 +174,10 @@ impl Store<'_> {
         let parts = coding.parts("", Vec::new());
         let nodes = Vec::from_iter(parts.iter().map(|part| circuit.placeholder(part.size)));
         let value = Some(coding.of_parts(&nodes, circuit)?);
-        self.arrays.cell_mut(cell).content = Content { value, is_set: circuit.yes };
+        self.arrays.cell_mut(cell).content = Content {
+            value,
+            is_set: circuit.yes,
+        };
         self.arrays.is_tentative = true;
         Ok(true)
     }
@@ -166,13 +189,17 @@ impl Store<'_> {
             _ if coding.is_lenient => Some(Stored::Number(number.clone().at_run_time())),
             Number::Varying(..) if !coding.holds_numbers => self.fit_column(&coding, number)?,
             _ if number.varies() => self.fit_word(&coding, number)?,
-            _ => coding.position(number, &self.heap).map(|position| match coding.holds_numbers {
-                true => Stored::Number(number.clone().at_run_time()),
-                false => Stored::Position(self.heap.circuit.builder.constant(position as u32)),
-            }),
+            _ => coding
+                .position(number, &self.heap)
+                .map(|position| match coding.holds_numbers {
+                    true => Stored::Number(number.clone().at_run_time()),
+                    false => Stored::Position(self.heap.circuit.builder.constant(position as u32)),
+                }),
         };
         stored.ok_or_else(|| {
-            let constant = coding.member(number, &self.heap).map(|member| member.to_string());
+            let constant = coding
+                .member(number, &self.heap)
+                .map(|member| member.to_string());
             let constant = constant.or_else(|| Some(number.integer()?.to_string()));
             let what = constant.unwrap_or("values outside that".into());
             let (label, domain) = (self.arrays.label(cell), &coding.domain);
@@ -202,12 +229,17 @@ impl Store<'_> {
             return Ok(None);
         }
         if circuit.structured && size > 1 && fitting < column.live().count() {
-            let wide = circuit.encode(&column, |entry| Some(if fits(entry) { entry as u32 } else { size }));
+            let wide = circuit.encode(&column, |entry| {
+                Some(if fits(entry) { entry as u32 } else { size })
+            });
             let narrow = circuit.placeholder(size);
             circuit.path.steps.push(Step::Narrow(narrow, wide));
             return Ok(Some(Stored::Position(narrow)));
         }
-        circuit.demand_of(&Number::Varying(column.root, Some(column.entries.clone())), fits)?;
+        circuit.demand_of(
+            &Number::Varying(column.root, Some(column.entries.clone())),
+            fits,
+        )?;
         let node = circuit.encode(&column, |entry| fits(entry).then_some(entry as u32));
         Ok(Some(Stored::Position(node)))
     }
@@ -225,7 +257,12 @@ impl Store<'_> {
     }
 
     fn unset(&self, cell: CellId) -> Stop {
-        let CellState { array, content, written, coding } = self.arrays.cell(cell);
+        let CellState {
+            array,
+            content,
+            written,
+            coding,
+        } = self.arrays.cell(cell);
         let label = self.arrays.label(cell);
         if coding.domain.size() == 0 {
             return Stop::fault(format!("`{label}` is read, but its domain is empty"));
@@ -234,8 +271,16 @@ impl Store<'_> {
         }
         let stop = Stop::fault(format!("`{label}` is read before it is set"))
             .in_source_if(content.is_set == self.heap.circuit.no && !written);
-        if self.arrays.get(*array).lengths.values().any(|&length| length == cell) {
-            stop.with_help("a ragged array gets its length from `set_to`: build a list, and set it to that")
+        if self
+            .arrays
+            .get(*array)
+            .lengths
+            .values()
+            .any(|&length| length == cell)
+        {
+            stop.with_help(
+                "a ragged array gets its length from `set_to`: build a list, and set it to that",
+            )
         } else if self.arrays.request.model.imports_inputs {
             stop.with_help("set it first, or give its value in the data")
         } else {

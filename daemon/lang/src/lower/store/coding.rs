@@ -60,7 +60,9 @@ impl Coding {
 
     /// The number of values, if a single node can hold their positions.
     pub fn size(&self) -> Option<u32> {
-        u32::try_from(self.domain.size()).ok().filter(|&size| size <= Cell::MOST_VALUES)
+        u32::try_from(self.domain.size())
+            .ok()
+            .filter(|&size| size <= Cell::MOST_VALUES)
     }
 
     /// The Problem's cells for one of the model's.
@@ -93,7 +95,11 @@ impl Coding {
             Stored::Position(node) => self.number_at(*node, circuit)?,
             Stored::Number(number) => number.clone(),
         };
-        Ok(if self.is_text { Value::Str(number) } else { Value::Number(number) })
+        Ok(if self.is_text {
+            Value::Str(number)
+        } else {
+            Value::Number(number)
+        })
     }
 
     /// The position of a constant, or of the string with that code.
@@ -115,7 +121,8 @@ impl Coding {
         let &Members::Range { start, step, size } = self.domain.members() else {
             let (mut found, mut position) = (zero.clone(), zero);
             for at in 0..self.domain.size() as usize {
-                let is_it = circuit.compare(Comparison::Equal, number, &self.constant(at as u64))?;
+                let is_it =
+                    circuit.compare(Comparison::Equal, number, &self.constant(at as u64))?;
                 found = circuit.calculate(Operator::BitOr, &found, &is_it)?;
                 position = circuit.pick(&is_it, &Number::count(at), &position)?;
             }
@@ -127,7 +134,10 @@ impl Coding {
         let distance = circuit.calculate(Operator::Subtract, number, &exactly(start))?;
         let rest = circuit.calculate(Operator::Modulo, &distance, &exactly(step))?;
         let mut found = circuit.not(&rest)?;
-        let ends = [(Comparison::GreaterOrEqual, bounds.least), (Comparison::LessOrEqual, bounds.most)];
+        let ends = [
+            (Comparison::GreaterOrEqual, bounds.least),
+            (Comparison::LessOrEqual, bounds.most),
+        ];
         for (comparison, end) in ends {
             let is_within = circuit.compare(comparison, number, &Number::exactly(end))?;
             found = circuit.calculate(Operator::BitAnd, &found, &is_within)?;
@@ -158,17 +168,25 @@ impl Coding {
 
     fn number_at(&self, node: NodeId, circuit: &mut Circuit) -> Result<Number> {
         if let Some(position) = circuit.builder.value(node) {
-            let entry = self.entries.as_ref().map(|entries| entries[position as usize]);
-            return Ok(entry.map_or_else(|| self.constant(position.into()), Number::Int).at_run_time());
+            let entry = self
+                .entries
+                .as_ref()
+                .map(|entries| entries[position as usize]);
+            return Ok(entry
+                .map_or_else(|| self.constant(position.into()), Number::Int)
+                .at_run_time());
         } else if self.is_plain || self.entries.is_some() {
             return Ok(Number::Varying(node, self.entries.clone()));
         }
         let column = circuit.whole_column(&Number::Varying(node, None))?;
-        let (groups, cases): (Vec<Group>, Vec<_>) = (column.groups(|position| position).into_iter())
-            .map(|(group, position)| (group, Some(self.constant(position as u64))))
-            .unzip();
+        let (groups, cases): (Vec<Group>, Vec<_>) =
+            (column.groups(|position| position).into_iter())
+                .map(|(group, position)| (group, Some(self.constant(position as u64))))
+                .unzip();
         let junction = Junction::Gate(Partition::new(column.root, groups));
-        circuit.merge_numbers(&junction, &cases, false)?.ok_or(Stop::Quiet)
+        circuit
+            .merge_numbers(&junction, &cases, false)?
+            .ok_or(Stop::Quiet)
     }
 }
 

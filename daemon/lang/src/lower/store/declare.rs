@@ -40,7 +40,9 @@ impl Store<'_> {
                 Kind::Param => "a Param".into(),
                 _ => format!("an {kind:?}"),
             };
-            return Err(Stop::error(format!("{what} cannot be declared under a run-time gate")));
+            return Err(Stop::error(format!(
+                "{what} cannot be declared under a run-time gate"
+            )));
         }
         let array = self.array_for(declaration, shape, element, span)?;
         match domains {
@@ -61,7 +63,9 @@ impl Store<'_> {
         element: &[u32],
         span: Span,
     ) -> Result<ArrayId> {
-        let Declaration { name, kind, depth, .. } = *declaration;
+        let Declaration {
+            name, kind, depth, ..
+        } = *declaration;
         let mut temporary = self.is_gated();
         let arrays = &mut self.arrays;
         if let Some(&id) = arrays.by_name.get(&name.symbol) {
@@ -84,8 +88,14 @@ impl Store<'_> {
         }
         let rank = element.len() + depth + shape.len();
         let (shape, storage) = match element.len() + depth {
-            0 => (shape.to_vec(), Storage::Whole(CellId(arrays.cells.len() as u32))),
-            _ => (vec![0; rank], Storage::Elements(BTreeMap::new(), FxHashMap::default())),
+            0 => (
+                shape.to_vec(),
+                Storage::Whole(CellId(arrays.cells.len() as u32)),
+            ),
+            _ => (
+                vec![0; rank],
+                Storage::Elements(BTreeMap::new(), FxHashMap::default()),
+            ),
         };
         let mut ragged = declaration.ragged.clone();
         ragged.resize(rank, false);
@@ -98,7 +108,11 @@ impl Store<'_> {
             ragged,
             storage,
             lengths: FxHashMap::default(),
-            value_names: if temporary { Vec::new() } else { declaration.value_names.clone() },
+            value_names: if temporary {
+                Vec::new()
+            } else {
+                declaration.value_names.clone()
+            },
             is_hex: declaration.is_hex,
             temporary,
         });
@@ -117,12 +131,16 @@ impl Store<'_> {
             let coding = Rc::new(Coding::new(lengths, false, &mut self.heap)?);
             if coding.holds_numbers && coding.size().is_none() {
                 let most = Cell::MOST_VALUES - 1;
-                return Err(Stop::limit(format!("a ragged row is longer than the limit of {most}")));
+                return Err(Stop::limit(format!(
+                    "a ragged row is longer than the limit of {most}"
+                )));
             }
             for at in 0..count(&shape[..depth]) {
                 let (row, cell) = (index_at(&shape[..depth], at), self.add_cell(array, &coding));
                 let part = Cell::length(self.arrays.name(array), &row, shape[depth]);
-                self.arrays.declared[array.0 as usize].lengths.insert(row, cell);
+                self.arrays.declared[array.0 as usize]
+                    .lengths
+                    .insert(row, cell);
                 self.connect(cell, None, vec![part])?;
             }
         }
@@ -160,12 +178,17 @@ impl Store<'_> {
             (Domains::Each(inner), _) => (inner, shape),
             (Domains::One(domain), [length, shape @ ..]) => {
                 self.make_room(array, *length as usize)?;
-                (Vec::from_iter((0..*length).map(|_| Domains::One(domain.clone()))), shape)
+                (
+                    Vec::from_iter((0..*length).map(|_| Domains::One(domain.clone()))),
+                    shape,
+                )
             }
             (Domains::One(domain), []) => {
                 let coding = self.coding(array, domain)?;
                 let cell = self.add_cell(array, &coding);
-                if let Storage::Elements(cells, _) = &mut self.arrays.declared[array.0 as usize].storage {
+                if let Storage::Elements(cells, _) =
+                    &mut self.arrays.declared[array.0 as usize].storage
+                {
                     cells.insert(index.clone(), cell);
                 }
                 return match self.is_connected(array) {
@@ -189,16 +212,28 @@ impl Store<'_> {
     }
 
     fn add_cell(&mut self, array: ArrayId, coding: &Rc<Coding>) -> CellId {
-        let content = Content { value: None, is_set: self.heap.circuit.no };
+        let content = Content {
+            value: None,
+            is_set: self.heap.circuit.no,
+        };
         let coding = coding.clone();
-        self.arrays.cells.push(CellState { array, coding, content, written: false });
+        self.arrays.cells.push(CellState {
+            array,
+            coding,
+            content,
+            written: false,
+        });
         CellId(self.arrays.cells.len() as u32 - 1)
     }
 
     /// Checks the limits for this many more cells.
     fn make_room(&mut self, array: ArrayId, added: usize) -> Result<()> {
         let arrays = &self.arrays;
-        let interface = if arrays.get(array).kind == Kind::Var { 0 } else { added };
+        let interface = if arrays.get(array).kind == Kind::Var {
+            0
+        } else {
+            added
+        };
         let connected = arrays.params.len() + arrays.inputs.len() + arrays.outputs.len();
         let (what, limit) = if arrays.cells.len().saturating_add(added) > limits::CELLS {
             ("cells", limits::CELLS)
@@ -207,7 +242,9 @@ impl Store<'_> {
         } else {
             return self.charge(50 + 8 * added);
         };
-        Err(Stop::limit(format!("this makes more {what} than the limit of {limit}")))
+        Err(Stop::limit(format!(
+            "this makes more {what} than the limit of {limit}"
+        )))
     }
 
     fn roles(&self, array: ArrayId) -> Option<&FxHashMap<Vec<u32>, Role>> {
@@ -224,7 +261,10 @@ impl Store<'_> {
 
     fn connect_at(&mut self, cell: CellId, index: Vec<u32>) -> Result<()> {
         let CellState { array, coding, .. } = self.arrays.cell(cell);
-        let role = self.roles(*array).and_then(|roles| roles.get(&index)).copied();
+        let role = self
+            .roles(*array)
+            .and_then(|roles| roles.get(&index))
+            .copied();
         let parts = coding.parts(self.arrays.name(*array), index);
         self.connect(cell, role, parts)
     }
@@ -260,7 +300,11 @@ impl Store<'_> {
             _ => {
                 parts[last].size += u32::from(role == Some(Role::OptionalInput));
                 for part in parts {
-                    nodes.push(circuit.builder.input(InputId(arrays.inputs.len() as u32), part.size));
+                    nodes.push(
+                        circuit
+                            .builder
+                            .input(InputId(arrays.inputs.len() as u32), part.size),
+                    );
                     arrays.inputs.push(part);
                 }
                 if role == Some(Role::OptionalInput) {
@@ -278,7 +322,10 @@ impl Store<'_> {
         if kind != Kind::Var {
             self.heap.given.insert(id, coding.value(&stored, circuit)?);
         }
-        arrays.cell_mut(id).content = Content { value: Some(stored), is_set };
+        arrays.cell_mut(id).content = Content {
+            value: Some(stored),
+            is_set,
+        };
         Ok(())
     }
 }

@@ -75,24 +75,38 @@ impl Store<'_> {
 
     /// Whether a scope is open that a run could leave for.
     pub(super) fn can_leave(&self) -> bool {
-        self.journal.scopes.iter().any(|scope| scope.landing.is_some())
+        self.journal
+            .scopes
+            .iter()
+            .any(|scope| scope.landing.is_some())
     }
 
     /// Whether any run is to land at the end of this scope.
     pub fn expects(&self, opened: &Opened) -> bool {
-        self.exits[opened.exits..].iter().any(|exit| exit.target == opened.depth)
+        self.exits[opened.exits..]
+            .iter()
+            .any(|exit| exit.target == opened.depth)
     }
 
     /// Sets aside the runs that get here, until the nearest such landing. Nothing follows it.
     pub fn leave(&mut self, landing: Landing, value: Value) -> Stop {
         let circuit = &self.heap.circuit;
-        let target = self.journal.scopes.iter().rposition(|scope| scope.landing == Some(landing));
+        let target = self
+            .journal
+            .scopes
+            .iter()
+            .rposition(|scope| scope.landing == Some(landing));
         let Some(target) = target.filter(|_| !circuit.structured && !circuit.tabulating) else {
             return Stop::Unsuited;
         };
         if !circuit.path.doomed {
             let (guard, changes) = (circuit.yes, self.changes(target, 0..self.heap.objects));
-            self.exits.push(Exit { target, guard, changes, value });
+            self.exits.push(Exit {
+                target,
+                guard,
+                changes,
+                value,
+            });
             self.heap.circuit.path.gone = Some(guard);
         }
         Stop::Gone
@@ -108,7 +122,10 @@ impl Store<'_> {
         let (mut paths, mut values, mut tests) = (Vec::new(), Vec::new(), Vec::new());
         let (mut landed, mut gone) = (None, opened.gone);
         let circuit = &mut self.heap.circuit;
-        if ending.as_ref().is_err_and(|stop| !matches!(stop, Stop::Gone)) {
+        if ending
+            .as_ref()
+            .is_err_and(|stop| !matches!(stop, Stop::Gone))
+        {
             circuit.doom();
         }
         let mut further = Vec::new();
@@ -143,8 +160,15 @@ impl Store<'_> {
         self.undo_scope();
 
         let circuit = &mut self.heap.circuit;
-        let test = |&node: &NodeId| Ok(Test::of(&circuit.whole_column(&Number::Varying(node, None))?));
-        let tests = tests[..paths.len() - 1].iter().map(test).collect::<Result<_>>()?;
+        let test = |&node: &NodeId| {
+            Ok(Test::of(
+                &circuit.whole_column(&Number::Varying(node, None))?,
+            ))
+        };
+        let tests = tests[..paths.len() - 1]
+            .iter()
+            .map(test)
+            .collect::<Result<_>>()?;
         let junction = Rc::new(Junction::Exits(tests));
         let value = self.heap.merge(&junction, &values)?;
         drop(values);
@@ -156,7 +180,13 @@ impl Store<'_> {
     pub fn begin_trial(&mut self) -> Trial {
         let doomed = self.heap.circuit.path.doomed;
         let opened = self.open(None, None);
-        let path = replace(&mut self.heap.circuit.path, Path { doomed, ..Path::default() });
+        let path = replace(
+            &mut self.heap.circuit.path,
+            Path {
+                doomed,
+                ..Path::default()
+            },
+        );
         Trial(opened, path)
     }
 

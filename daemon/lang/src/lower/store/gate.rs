@@ -135,13 +135,15 @@ pub trait Gates<'a>: Builds {
     ) -> Result<Value> {
         let options = self.store().open_options(choice);
         let (mut mismatches, mut first) = (0, None);
-        let result = self.choose(choice.key, &options, |this, option| match body(this, option) {
-            Err(stop) if stop.class() == Some(Class::Mismatch) => {
-                mismatches += 1;
-                first.get_or_insert(stop);
-                Err(Stop::Quiet)
+        let result = self.choose(choice.key, &options, |this, option| {
+            match body(this, option) {
+                Err(stop) if stop.class() == Some(Class::Mismatch) => {
+                    mismatches += 1;
+                    first.get_or_insert(stop);
+                    Err(Stop::Quiet)
+                }
+                result => result,
             }
-            result => result,
         });
         match first {
             Some(mismatch) if mismatches == choice.options.len() => Err(mismatch),
@@ -257,7 +259,9 @@ impl Store<'_> {
             for exit in &mut self.exits[arm.exits.clone()] {
                 let mut cases = Short::from_elem(Some(circuit.no), arms.len());
                 cases[at] = Some(exit.guard);
-                exit.guard = circuit.merge_nodes(&junction, &cases)?.unwrap_or(circuit.no);
+                exit.guard = circuit
+                    .merge_nodes(&junction, &cases)?
+                    .unwrap_or(circuit.no);
                 circuit.path.gone = Some(circuit.or(circuit.path.gone, exit.guard));
             }
         }
@@ -266,7 +270,11 @@ impl Store<'_> {
         let mut values = Vec::new();
         for (arm, group) in survivors {
             match going {
-                1 => arm.facts.drain(..).rev().for_each(|fact| circuit.facts.push(fact)),
+                1 => arm
+                    .facts
+                    .drain(..)
+                    .rev()
+                    .for_each(|fact| circuit.facts.push(fact)),
                 _ => values.extend_from_slice(group),
             }
         }

@@ -142,7 +142,9 @@ impl Store<'_> {
         let (before, stamp) = (object.content.replace(content), self.journal.stamp());
         if object.stamp.get() != stamp && stamp != 0 {
             let earlier = object.stamp.replace(stamp);
-            self.journal.objects.push((Noted::new(object), before, earlier));
+            self.journal
+                .objects
+                .push((Noted::new(object), before, earlier));
         }
         self.object_changed();
     }
@@ -162,19 +164,36 @@ impl Store<'_> {
         journal.scopes.push(Scope {
             landing,
             stamp: journal.stamps,
-            marks: [journal.slots.len(), journal.objects.len(), journal.cells.len()],
+            marks: [
+                journal.slots.len(),
+                journal.objects.len(),
+                journal.cells.len(),
+            ],
             slots,
         });
     }
 
     /// What the present path has changed since the scope at this depth opened.
     pub(super) fn changes(&mut self, depth: usize, births: Range<u64>) -> Changes {
-        let Journal { slots, objects, cells, scopes, .. } = &self.journal;
-        let Scope { marks, slots: lasting, .. } = scopes[depth];
+        let Journal {
+            slots,
+            objects,
+            cells,
+            scopes,
+            ..
+        } = &self.journal;
+        let Scope {
+            marks,
+            slots: lasting,
+            ..
+        } = scopes[depth];
         let slots = slots[marks[0]..].iter().filter(|entry| entry.0 < lasting);
         let slot = |&(at, ..): &(usize, _, _)| (at, Parked::new(self.slots[at].value.clone()));
-        let objects = objects[marks[1]..].iter().filter(|entry| !entry.0.is_garbage());
-        let object = |entry: &(Noted, _, _)| (Noted::new(&entry.0.0), entry.0.0.content.borrow().clone());
+        let objects = objects[marks[1]..]
+            .iter()
+            .filter(|entry| !entry.0.is_garbage());
+        let object =
+            |entry: &(Noted, _, _)| (Noted::new(&entry.0.0), entry.0.0.content.borrow().clone());
         let cell = |&(cell, _): &(CellId, _)| (cell, self.arrays.cell(cell).content.clone());
         let changes = Changes {
             slots: slots.map(slot).collect(),
@@ -222,14 +241,19 @@ impl Store<'_> {
         let outer = journal.stamp();
         let is_news = |earlier: u32| outer != 0 && earlier != outer;
         let noted = journal.slots.extract_if(marks[0].., |(at, _, earlier)| {
-            self.slots.get_mut(*at).into_iter().for_each(|slot| slot.stamp = outer);
+            self.slots
+                .get_mut(*at)
+                .into_iter()
+                .for_each(|slot| slot.stamp = outer);
             *at >= slots || !is_news(*earlier)
         });
         noted.for_each(drop);
-        let noted = journal.objects.extract_if(marks[1].., |(object, _, earlier)| {
-            object.0.stamp.set(outer);
-            object.is_garbage() || !is_news(*earlier)
-        });
+        let noted = journal
+            .objects
+            .extract_if(marks[1].., |(object, _, earlier)| {
+                object.0.stamp.set(outer);
+                object.is_garbage() || !is_news(*earlier)
+            });
         noted.for_each(drop);
         if outer == 0 {
             journal.cells.clear();
@@ -247,7 +271,9 @@ impl Store<'_> {
     ) -> Result<()> {
         self.merge_cells(junction, &paths, results)?;
         let mut slots = Short::new();
-        for changes in gather(&paths, |path| &path.slots, |change| change.0).chunk_by(|a, b| a.0 == b.0) {
+        for changes in
+            gather(&paths, |path| &path.slots, |change| change.0).chunk_by(|a, b| a.0 == b.0)
+        {
             let at = changes[0].0;
             let unchanged = |path: &Option<Changes>| path.as_ref().map(|_| self.slot(at).clone());
             let mut cases = Vec::from_iter(paths.iter().map(unchanged));
@@ -281,7 +307,9 @@ impl Store<'_> {
             object.0.content.replace(content);
             fused?;
         }
-        slots.into_iter().try_for_each(|at| self.heap.fuse(&mut self.slots[at].value))
+        slots
+            .into_iter()
+            .try_for_each(|at| self.heap.fuse(&mut self.slots[at].value))
     }
 
     fn merge_cells(
@@ -293,15 +321,22 @@ impl Store<'_> {
         let mut flags = Short::from_elem(None, paths.len());
         let mut positions = Short::from_elem(None, paths.len());
         let mut numbers = Vec::new();
-        for changes in gather(paths, |path| &path.cells, |change| change.0).chunk_by(|a, b| a.0 == b.0) {
+        for changes in
+            gather(paths, |path| &path.cells, |change| change.0).chunk_by(|a, b| a.0 == b.0)
+        {
             let cell = changes[0].0;
             let before = &self.arrays.cell(cell).content;
             let counting = paths.iter().enumerate().filter(|path| path.1.is_some());
-            let own = changes.iter().map(|&(_, path, (_, content))| (path, content));
+            let own = changes
+                .iter()
+                .map(|&(_, path, (_, content))| (path, content));
             numbers.clear();
             for (path, content) in counting.map(|(path, _)| (path, before)).chain(own) {
                 (flags[path], positions[path]) = (Some(content.is_set), None);
-                numbers.get_mut(path).into_iter().for_each(|number| *number = None);
+                numbers
+                    .get_mut(path)
+                    .into_iter()
+                    .for_each(|number| *number = None);
                 match &content.value {
                     Some(Stored::Position(node)) => positions[path] = Some(*node),
                     Some(Stored::Number(number)) => {

@@ -97,7 +97,8 @@ impl<'a> Store<'a> {
     pub fn push_frame(&mut self, values: impl IntoIterator<Item = Value>, size: usize) -> usize {
         let (base, stamp) = (self.slots.len(), self.journal.stamp());
         let values = values.into_iter().chain(std::iter::repeat(Value::Unbound));
-        self.slots.extend(values.take(size).map(|value| Slot { value, stamp }));
+        self.slots
+            .extend(values.take(size).map(|value| Slot { value, stamp }));
         base
     }
 

@@ -42,7 +42,12 @@ fn choice_of(key: NodeId, mut options: Arms<Value>, depth: u8) -> Value {
         return options.remove(0).1;
     }
     let is_scalar = options.iter().all(|(_, option)| option.is_scalar());
-    Value::Choice(Rc::new(Choice { key, options, depth, is_scalar }))
+    Value::Choice(Rc::new(Choice {
+        key,
+        options,
+        depth,
+        is_scalar,
+    }))
 }
 
 impl Heap {
@@ -51,10 +56,14 @@ impl Heap {
         // Cells stay cells, since they may yet be set or observed.
         let depth = |(_, option): &(Group, Value)| match option {
             Value::Cell(_) => Some(1),
-            Value::Choice(inner) if (1..CHOICE_DEPTH).contains(&inner.depth) => Some(inner.depth + 1),
+            Value::Choice(inner) if (1..CHOICE_DEPTH).contains(&inner.depth) => {
+                Some(inner.depth + 1)
+            }
             _ => None,
         };
-        let deepest = options.iter().try_fold(1, |most, option| Some(depth(option)?.max(most)));
+        let deepest = options
+            .iter()
+            .try_fold(1, |most, option| Some(depth(option)?.max(most)));
         Ok(match deepest {
             Some(depth) => choice_of(key, options, depth),
             None => self.merge_options(key, &options)?.at_run_time(),
@@ -73,9 +82,16 @@ impl Heap {
     }
 
     /// The value of a name after a junction, which is worked out only if it is read.
-    pub fn merge_later(&mut self, junction: &Rc<Junction>, cases: Vec<Option<Value>>) -> Result<Value> {
+    pub fn merge_later(
+        &mut self,
+        junction: &Rc<Junction>,
+        cases: Vec<Option<Value>>,
+    ) -> Result<Value> {
         let has_identity = |case: &Value| match case {
-            Value::Choice(choice) => choice.options.iter().any(|o| matches!(o.1, Value::Object(_))),
+            Value::Choice(choice) => choice
+                .options
+                .iter()
+                .any(|o| matches!(o.1, Value::Object(_))),
             _ => matches!(case, Value::Object(_)),
         };
         let depth = |case: &Value| match case {
@@ -92,7 +108,12 @@ impl Heap {
         }
         self.charge(10 + 2 * cases.len())?;
         let (junction, merged) = (junction.clone(), OnceCell::new());
-        Ok(Value::Unmerged(Rc::new(Unmerged { junction, cases, depth, merged })))
+        Ok(Value::Unmerged(Rc::new(Unmerged {
+            junction,
+            cases,
+            depth,
+            merged,
+        })))
     }
 
     /// The value of a name whose merging was put off.
@@ -165,7 +186,9 @@ impl Heap {
         let mut items = Vec::new();
         for at in 0..longest.unwrap_or(0) {
             let absent = (at % 3 == 0).then(|| Number::Known(0).into());
-            let column = each(cases, |case| case.items.get(at).or(absent.as_ref()).cloned());
+            let column = each(cases, |case| {
+                case.items.get(at).or(absent.as_ref()).cloned()
+            });
             items.push(self.nested(|this| this.merge(junction, &column))?);
         }
         Ok(Rc::new(Sequence::of(items)))
@@ -207,7 +230,9 @@ impl Heap {
     }
 
     pub fn fuse_items(&mut self, content: &mut Rc<Sequence>) -> Result<()> {
-        let items = Rc::get_mut(content).into_iter().flat_map(|own| &mut own.items);
+        let items = Rc::get_mut(content)
+            .into_iter()
+            .flat_map(|own| &mut own.items);
         items
             .filter(|item| matches!(item, Value::Choice(_)))
             .try_for_each(|item| self.nested(|this| this.fuse(item)))
@@ -248,8 +273,14 @@ impl Heap {
                     Value::Number(number) | Value::Str(number) => Some(number.clone()),
                     _ => None,
                 });
-                let merged = self.circuit.merge_numbers(junction, &numbers, first.is_string())?;
-                let wrap = if first.is_string() { Value::Str } else { Value::Number };
+                let merged = self
+                    .circuit
+                    .merge_numbers(junction, &numbers, first.is_string())?;
+                let wrap = if first.is_string() {
+                    Value::Str
+                } else {
+                    Value::Number
+                };
                 merged.map(wrap).ok_or(Stop::Quiet)
             }
             Value::Str(_) | Value::Text(_) | Value::Tuple(_) => {
@@ -262,7 +293,11 @@ impl Heap {
                     });
                 }
                 let merged = self.merge_sequences(junction, &sequences)?;
-                Ok(if has_text { Value::Text(merged) } else { Value::Tuple(merged) })
+                Ok(if has_text {
+                    Value::Text(merged)
+                } else {
+                    Value::Tuple(merged)
+                })
             }
             _ => Ok(first.clone()),
         }
@@ -274,7 +309,9 @@ impl Heap {
         let mut tellers = Cases::from_elem(None, cases.len());
         for (path, case) in cases.iter().enumerate() {
             let mut sort_of = |value: &Value| {
-                let known = sorts.iter().position(|(sample, _)| can_merge(sample, value));
+                let known = sorts
+                    .iter()
+                    .position(|(sample, _)| can_merge(sample, value));
                 let sort = known.unwrap_or(sorts.len());
                 if known.is_none() {
                     sorts.push((value.clone(), Cases::from_elem(None, cases.len())));
@@ -287,7 +324,9 @@ impl Heap {
                     let mut entries = vec![DEAD; self.circuit.size(choice.key) as usize];
                     for (group, option) in &choice.options {
                         let sort = sort_of(option);
-                        group.iter().for_each(|&value| entries[value as usize] = sort);
+                        group
+                            .iter()
+                            .for_each(|&value| entries[value as usize] = sort);
                     }
                     let (root, entries) = (choice.key, entries.into());
                     Column { root, entries }.map(|sort| sort)

@@ -79,7 +79,9 @@ impl Heap {
         let items = length.and_then(|length| characters.items.get(..length as usize));
         match items {
             Some([only]) => only.clone(),
-            Some(items) if let Some(text) = items.iter().map(constant).collect::<Option<String>>() => {
+            Some(items)
+                if let Some(text) = items.iter().map(constant).collect::<Option<String>>() =>
+            {
                 self.string(&text)
             }
             _ => Value::Text(characters),
@@ -99,7 +101,12 @@ impl Heap {
         let column = |of: &dyn Fn(&[char]) -> Option<i64>| {
             let entry = |word: &Option<Vec<char>>| word.as_deref().and_then(of).unwrap_or(DEAD);
             let entries = words.iter().map(entry).collect();
-            match (Column { root: codes.root, entries }).map(|entry| entry) {
+            match (Column {
+                root: codes.root,
+                entries,
+            })
+            .map(|entry| entry)
+            {
                 Number::Known(value) if code.is_in_source() => Number::Int(value),
                 number => number,
             }

@@ -32,7 +32,8 @@ impl Strings {
             Some(only) => only.encode_utf8(&mut [0; 4]).into(),
             None => {
                 let word = usize::try_from(code - FIRST_WORD).ok();
-                word.and_then(|at| self.words.get(at).cloned()).unwrap_or_default()
+                word.and_then(|at| self.words.get(at).cloned())
+                    .unwrap_or_default()
             }
         }
     }

@@ -209,7 +209,11 @@ impl Range {
     /// The numbers from `start` towards `stop`; `step` is not 0.
     pub fn new(start: IBig, stop: IBig, step: IBig) -> Self {
         let length = ((stop - &start + &step - step.signum()) / &step).max(IBig::ZERO);
-        Self { start, step, length }
+        Self {
+            start,
+            step,
+            length,
+        }
     }
 
     pub fn get(&self, at: usize) -> Number {

@@ -15,7 +15,9 @@ use crate::syntax::{Comparison, Expr, ExprKind, Name, Operator, Target};
 impl Walk<'_> {
     #[inline]
     pub(super) fn slot(&self, name: Name) -> usize {
-        name.local.map_or(name.symbol.index(), |local| self.frame.base + local as usize)
+        name.local.map_or(name.symbol.index(), |local| {
+            self.frame.base + local as usize
+        })
     }
 
     #[inline]
@@ -43,7 +45,9 @@ impl Walk<'_> {
                 let merged = self.store.heap.merge_now(&value)?;
                 self.assigned(name, merged)
             }
-            Value::Choice(choice) if choice.options.iter().any(|(_, option)| is_unbound(option)) => {
+            Value::Choice(choice)
+                if choice.options.iter().any(|(_, option)| is_unbound(option)) =>
+            {
                 self.each_option(&choice, |_, option| match option {
                     Value::Unbound => Err(Stop::fault(format!("`{text}` has no value here"))),
                     _ => Ok(option.clone()),
@@ -55,7 +59,9 @@ impl Walk<'_> {
             Value::Unbound if self.store.is_gated() || self.computing && name.local.is_some() => {
                 Err(Stop::fault(format!("`{text}` has no value here")))
             }
-            Value::Unbound => Err(Stop::error(format!("`{text}` is used before it is assigned"))),
+            Value::Unbound => Err(Stop::error(format!(
+                "`{text}` is used before it is assigned"
+            ))),
             value => Ok(value),
         }
     }
@@ -66,9 +72,11 @@ impl Walk<'_> {
         match self.store.slot(slot) {
             Value::Object(variable) if name.boxed => {
                 let variable = variable.clone();
-                self.store.replace(&variable, Rc::new(Sequence::of(vec![Value::None])))?;
+                self.store
+                    .replace(&variable, Rc::new(Sequence::of(vec![Value::None])))?;
                 self.store.heap.fuse(&mut value)?;
-                self.store.replace(&variable, Rc::new(Sequence::of(vec![value])))
+                self.store
+                    .replace(&variable, Rc::new(Sequence::of(vec![value])))
             }
             _ => self.store.assign(slot, value),
         }
@@ -77,7 +85,11 @@ impl Walk<'_> {
     /// As [`Walk::assign`], for `=`: `x = 1` where `x.set_to(1)` was meant would drop the cell.
     pub(super) fn assign_anew(&mut self, target: &Target, value: Value) -> Result<()> {
         let arrays = &self.store.arrays;
-        if let Target::Name(Name { symbol, local: None, .. }) = *target
+        if let Target::Name(Name {
+            symbol,
+            local: None,
+            ..
+        }) = *target
             && !arrays.surveying
             && let Some(&array) = arrays.by_name.get(&symbol)
         {
@@ -90,7 +102,9 @@ impl Walk<'_> {
             };
             if is_dropped {
                 let name = self.model.name(symbol);
-                let stop = Stop::error(format!("`{name}` is a cell, so it cannot be assigned with `=`"));
+                let stop = Stop::error(format!(
+                    "`{name}` is a cell, so it cannot be assigned with `=`"
+                ));
                 return Err(stop.with_help(format!("write `{name}.set_to(value)`")));
             }
         }
@@ -107,7 +121,8 @@ impl Walk<'_> {
             }
             Target::Slice(base, parts) => {
                 let (own, parts) = (self.evaluate(base)?, self.evaluate_all(&parts[..])?);
-                indexing::assign_slice(&mut self.store, &own, &parts, &value).map_err(|stop| stop.at(base.span))
+                indexing::assign_slice(&mut self.store, &own, &parts, &value)
+                    .map_err(|stop| stop.at(base.span))
             }
             Target::Unpack(targets) => self.unpack(targets, &value),
             Target::Starred(target) => self.assign(target, value),
@@ -121,7 +136,9 @@ impl Walk<'_> {
                 self.store.blind = true;
                 Ok(())
             }
-            Target::Unpack(targets) => targets.iter().try_for_each(|target| self.mark_broken(target)),
+            Target::Unpack(targets) => targets
+                .iter()
+                .try_for_each(|target| self.mark_broken(target)),
             Target::Starred(target) => self.mark_broken(target),
         }
     }
@@ -139,13 +156,17 @@ impl Walk<'_> {
             };
         };
         let (base, indices) = (self.evaluate(base)?, self.evaluate_all(indices)?);
-        let old = indexing::item(&mut self.store, &base, Subscript::of(&indices)).map_err(at_target)?;
+        let old =
+            indexing::item(&mut self.store, &base, Subscript::of(&indices)).map_err(at_target)?;
         let value = self.evaluate(value)?;
         let new = operators::update(&mut self.store, operator, &old, &value)?;
         let is_changeable = |base: &Value| matches!(base, Value::Object(_) | Value::Choice(_));
         // A list that has changed in place is where it was.
         let is_object = |old: &Value| match old {
-            Value::Choice(choice) => choice.options.iter().all(|o| matches!(o.1, Value::Object(_))),
+            Value::Choice(choice) => choice
+                .options
+                .iter()
+                .all(|o| matches!(o.1, Value::Object(_))),
             _ => matches!(old, Value::Object(_)),
         };
         if is_object(&old) && (is_changeable(&base) || matches!(base, Value::Tuple(_))) {
@@ -157,27 +178,53 @@ impl Walk<'_> {
     fn unpack(&mut self, targets: &[Target], value: &Value) -> Result<()> {
         let store = &mut self.store;
         let items = operand::sequence(store, value)?;
-        let star = targets.iter().position(|target| matches!(target, Target::Starred(_)));
+        let star = targets
+            .iter()
+            .position(|target| matches!(target, Target::Starred(_)));
         let wanted = targets.len() - usize::from(star.is_some());
-        let comparison = if star.is_some() { Comparison::GreaterOrEqual } else { Comparison::Equal };
-        let fits = store.circuit().compare(comparison, &items.length, &Number::count(wanted))?;
+        let comparison = if star.is_some() {
+            Comparison::GreaterOrEqual
+        } else {
+            Comparison::Equal
+        };
+        let fits = store
+            .circuit()
+            .compare(comparison, &items.length, &Number::count(wanted))?;
         store.demand(&fits, || {
-            let length = items.length.constant().map_or("too few or too many".into(), |n| n.to_string());
+            let length = items
+                .length
+                .constant()
+                .map_or("too few or too many".into(), |n| n.to_string());
             Stop::raise(format!("{length} values are unpacked into {wanted} names"))
         })?;
         let mut values = Vec::with_capacity(targets.len());
         for at in 0..targets.len() {
             let after = (targets.len() - at) as i64;
             values.push(match star.map(|star| at.cmp(&star)) {
-                None | Some(std::cmp::Ordering::Less) => items.items.get(at).cloned().ok_or(Stop::Quiet)?,
-                Some(std::cmp::Ordering::Greater) => list::get(store, &items, &Number::Int(-after))?,
+                None | Some(std::cmp::Ordering::Less) => {
+                    items.items.get(at).cloned().ok_or(Stop::Quiet)?
+                }
+                Some(std::cmp::Ordering::Greater) => {
+                    list::get(store, &items, &Number::Int(-after))?
+                }
                 Some(std::cmp::Ordering::Equal) => {
-                    let stop = if after == 1 { Value::None } else { Value::int(1 - after) };
-                    let rest = list::slice(store, &items, &[Number::count(at).into(), stop, Value::None])?;
+                    let stop = if after == 1 {
+                        Value::None
+                    } else {
+                        Value::int(1 - after)
+                    };
+                    let rest = list::slice(
+                        store,
+                        &items,
+                        &[Number::count(at).into(), stop, Value::None],
+                    )?;
                     store.heap.object(ObjectKind::List, rest)
                 }
             });
         }
-        targets.iter().zip(values).try_for_each(|(target, value)| self.assign(target, value))
+        targets
+            .iter()
+            .zip(values)
+            .try_for_each(|(target, value)| self.assign(target, value))
     }
 }

@@ -16,7 +16,10 @@ use crate::syntax::{BUILTINS, Builtin, Expr, Method, Span, keywords, wrong_arity
 impl Walk<'_> {
     pub(super) fn call_builtin(&mut self, builtin: Builtin, call: Call) -> Result<Value> {
         let positional = &call.values[..call.values.len() - call.keywords.len()];
-        let &(name, _, fewest, most) = BUILTINS.iter().find(|known| known.1 == builtin).ok_or(Stop::Quiet)?;
+        let &(name, _, fewest, most) = BUILTINS
+            .iter()
+            .find(|known| known.1 == builtin)
+            .ok_or(Stop::Quiet)?;
         if let Some(error) = wrong_arity(name, fewest, most, positional.len()) {
             return Err(Stop::of(Class::Error, error));
         }
@@ -28,7 +31,15 @@ impl Walk<'_> {
             Builtin::Min | Builtin::Max => {
                 let [key, default] = self.options(name, call, ["key", "default"])?;
                 let several = Value::tuple(positional.to_vec());
-                let keyed = self.keyed(if let [only] = positional { only } else { &several }, key, call.span)?;
+                let keyed = self.keyed(
+                    if let [only] = positional {
+                        only
+                    } else {
+                        &several
+                    },
+                    key,
+                    call.span,
+                )?;
                 keyed.extreme(&mut self.store, builtin == Builtin::Max, default)
             }
             Builtin::Map | Builtin::Filter => {
@@ -56,10 +67,19 @@ impl Walk<'_> {
         }
     }
 
-    pub(super) fn call_method(&mut self, method: Method, receiver: &Expr, arguments: &[Expr], span: Span) -> Result<Value> {
+    pub(super) fn call_method(
+        &mut self,
+        method: Method,
+        receiver: &Expr,
+        arguments: &[Expr],
+        span: Span,
+    ) -> Result<Value> {
         let (receiver, values) = (self.evaluate(receiver)?, self.evaluate_all(arguments)?);
         let keywords = keywords(arguments);
-        let call = Call { keywords: &keywords, ..Call::of(&values, span) };
+        let call = Call {
+            keywords: &keywords,
+            ..Call::of(&values, span)
+        };
         if method == Method::Sort {
             return self.sort(&receiver, call);
         }
@@ -71,7 +91,9 @@ impl Walk<'_> {
         if let Value::Choice(choice) = list {
             return self.each_option(choice, |this, list| this.sort(list, call));
         }
-        let object = list.object(ObjectKind::List).ok_or_else(|| indexing::unchangeable(list))?;
+        let object = list
+            .object(ObjectKind::List)
+            .ok_or_else(|| indexing::unchangeable(list))?;
         let items = self.sorted("sort", list, call)?;
         self.store.replace(object, items).map(|()| Value::None)
     }
@@ -80,7 +102,9 @@ impl Walk<'_> {
         let [key, reverse] = self.options(name, call, ["key", "reverse"])?;
         let keyed = self.keyed(items, key, call.span)?;
         let descending = operand::truth(&mut self.store, reverse.unwrap_or(&Value::None))?;
-        let sort = |this: &mut Self, descending| keyed.sorted(&mut this.store, descending).map(Value::Tuple);
+        let sort = |this: &mut Self, descending| {
+            keyed.sorted(&mut this.store, descending).map(Value::Tuple)
+        };
         let sorted = self.when(&descending, sort)?;
         operand::sequence(&mut self.store, &sorted)
     }
@@ -96,8 +120,14 @@ impl Walk<'_> {
         for (&keyword, value) in call.named() {
             let keyword = self.model.name(keyword);
             let Some(at) = known.iter().position(|&known| known == keyword) else {
-                let name = if name.contains(' ') { name.into() } else { format!("`{name}`") };
-                let error = crate::Diagnostic::error(format!("{name} has no argument `{keyword}` in a model"));
+                let name = if name.contains(' ') {
+                    name.into()
+                } else {
+                    format!("`{name}`")
+                };
+                let error = crate::Diagnostic::error(format!(
+                    "{name} has no argument `{keyword}` in a model"
+                ));
                 return Err(Stop::of(Class::Error, error.suggest(keyword, known)));
             };
             found[at] = Some(value);
@@ -125,7 +155,13 @@ impl Walk<'_> {
     }
 
     /// `map` or `filter`.
-    fn transform(&mut self, builtin: Builtin, function: &Value, lists: &[Value], span: Span) -> Result<Rc<Sequence>> {
+    fn transform(
+        &mut self,
+        builtin: Builtin,
+        function: &Value,
+        lists: &[Value],
+        span: Span,
+    ) -> Result<Rc<Sequence>> {
         let rows = functions::zip(&mut self.store, lists)?;
         let results = operand::map(self, &rows, |this, _, row| {
             let row = operand::sequence(&mut this.store, row)?;
@@ -134,7 +170,10 @@ impl Walk<'_> {
                 _ => this.call_value(function, Call::of(&row.items, span))?,
             };
             match builtin {
-                Builtin::Filter => Ok(Value::tuple(vec![operand::boolean(&mut this.store, &result)?, row.items[0].clone()])),
+                Builtin::Filter => Ok(Value::tuple(vec![
+                    operand::boolean(&mut this.store, &result)?,
+                    row.items[0].clone(),
+                ])),
                 _ => Ok(result),
             }
         })?;

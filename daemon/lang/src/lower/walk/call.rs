@@ -10,7 +10,9 @@ use crate::lower::stop::{Class, Result, Stop};
 use crate::lower::store::exit::Landing;
 use crate::lower::store::gate::Gates;
 use crate::lower::values::value::{Closure, ObjectKind, Sequence, Value, Values};
-use crate::syntax::{Builtin, Expr, ExprKind, Function, FunctionId, Span, Supply, Symbol, has_keywords, keywords};
+use crate::syntax::{
+    Builtin, Expr, ExprKind, Function, FunctionId, Span, Supply, Symbol, has_keywords, keywords,
+};
 
 /// The arguments of a call.
 #[derive(Clone, Copy)]
@@ -27,12 +29,20 @@ pub struct Call<'c> {
 
 impl<'c> Call<'c> {
     pub fn of(values: &'c [Value], span: Span) -> Self {
-        Self { values, keywords: &[], written: &[], used: true, span }
+        Self {
+            values,
+            keywords: &[],
+            written: &[],
+            used: true,
+            span,
+        }
     }
 
     /// Each keyword with its value.
     pub fn named(self) -> impl Iterator<Item = (&'c Symbol, &'c Value)> {
-        self.keywords.iter().zip(&self.values[self.values.len() - self.keywords.len()..])
+        self.keywords
+            .iter()
+            .zip(&self.values[self.values.len() - self.keywords.len()..])
     }
 }
 
@@ -44,16 +54,35 @@ impl<'a> Walk<'a> {
     /// The value that a `def` or a `lambda` makes.
     pub(super) fn closure(&mut self, id: FunctionId) -> Result<Value> {
         let function = self.function(id);
-        let default = |default: &Option<Expr>| default.as_ref().map_or(Ok(Value::None), |own| self.evaluate(own));
-        let defaults = function.defaults.iter().map(default).collect::<Result<_>>()?;
-        let capture = |&(slot, _): &(u32, u32)| self.store.slot(self.frame.base + slot as usize).clone();
+        let default = |default: &Option<Expr>| {
+            default
+                .as_ref()
+                .map_or(Ok(Value::None), |own| self.evaluate(own))
+        };
+        let defaults = function
+            .defaults
+            .iter()
+            .map(default)
+            .collect::<Result<_>>()?;
+        let capture =
+            |&(slot, _): &(u32, u32)| self.store.slot(self.frame.base + slot as usize).clone();
         let captures = function.captures.iter().map(capture).collect();
         self.note_domains(id)?;
         self.charge(10 + 6 * function.slots)?;
-        Ok(Value::Function(Rc::new(Closure { id, defaults, captures })))
+        Ok(Value::Function(Rc::new(Closure {
+            id,
+            defaults,
+            captures,
+        })))
     }
 
-    pub(super) fn call(&mut self, callee: &Expr, arguments: &[Expr], used: bool, span: Span) -> Result<Value> {
+    pub(super) fn call(
+        &mut self,
+        callee: &Expr,
+        arguments: &[Expr],
+        used: bool,
+        span: Span,
+    ) -> Result<Value> {
         let callee = self.evaluate(callee)?;
         if let (Value::Builtin(builtin), [first, rest @ ..]) = (&callee, arguments) {
             match (builtin, &first.kind, rest) {
@@ -62,51 +91,101 @@ impl<'a> Walk<'a> {
                     let default = self.evaluate_all(rest)?.pop();
                     return self.search(*builtin, (item, clauses), default);
                 }
-                (Builtin::Sum, ExprKind::Generator(item, clauses), []) => return self.sum(item, clauses),
+                (Builtin::Sum, ExprKind::Generator(item, clauses), []) => {
+                    return self.sum(item, clauses);
+                }
                 _ => {}
             }
         }
         self.charge(4)?;
-        let keywords = if has_keywords(arguments) { keywords(arguments) } else { Vec::new() };
-        if !arguments.iter().any(|argument| matches!(argument.kind, ExprKind::Starred(_))) {
+        let keywords = if has_keywords(arguments) {
+            keywords(arguments)
+        } else {
+            Vec::new()
+        };
+        if !arguments
+            .iter()
+            .any(|argument| matches!(argument.kind, ExprKind::Starred(_)))
+        {
             let values = self.evaluate_all(arguments)?;
-            return self.call_value(&callee, Call { values: &values, keywords: &keywords, written: arguments, used, span });
+            return self.call_value(
+                &callee,
+                Call {
+                    values: &values,
+                    keywords: &keywords,
+                    written: arguments,
+                    used,
+                    span,
+                },
+            );
         }
         let (positional, named) = arguments.split_at(arguments.len() - keywords.len());
         let (positional, named) = (self.spread(positional)?, self.evaluate_all(named)?);
-        self.each_value(&positional.length, |count| count, |this, count| {
-            let values = [positional.items.get(..count as usize).ok_or(Stop::Quiet)?, &named].concat();
-            let call = Call { values: &values, keywords: &keywords, written: &[], used, span };
-            this.call_value(&callee, call).map_err(|stop| {
-                // With another number of items it may be right.
-                let is_open = positional.length.varies();
-                stop.edit(|problem| {
-                    if is_open && problem.span.is_none() && problem.class == Class::Error {
-                        (problem.class, problem.in_source) = (Class::Raise, false);
-                    }
+        self.each_value(
+            &positional.length,
+            |count| count,
+            |this, count| {
+                let values = [
+                    positional.items.get(..count as usize).ok_or(Stop::Quiet)?,
+                    &named,
+                ]
+                .concat();
+                let call = Call {
+                    values: &values,
+                    keywords: &keywords,
+                    written: &[],
+                    used,
+                    span,
+                };
+                this.call_value(&callee, call).map_err(|stop| {
+                    // With another number of items it may be right.
+                    let is_open = positional.length.varies();
+                    stop.edit(|problem| {
+                        if is_open && problem.span.is_none() && problem.class == Class::Error {
+                            (problem.class, problem.in_source) = (Class::Raise, false);
+                        }
+                    })
                 })
-            })
-        })
+            },
+        )
     }
 
     pub(super) fn call_value(&mut self, callee: &Value, call: Call) -> Result<Value> {
         let closure = match callee {
             Value::Function(closure) => closure,
             Value::Builtin(builtin) => return self.call_builtin(*builtin, call),
-            Value::Choice(choice) => return self.each_option(choice, |this, callee| this.call_value(callee, call)),
+            Value::Choice(choice) => {
+                return self.each_option(choice, |this, callee| this.call_value(callee, call));
+            }
             Value::Array(..) => {
-                return Err(Stop::mismatch("an array cannot be called").with_help("index it with `[ ]`"));
+                return Err(
+                    Stop::mismatch("an array cannot be called").with_help("index it with `[ ]`")
+                );
             }
             Value::None => return Err(Stop::raise("`None` cannot be called")),
-            _ => return Err(Stop::mismatch(format!("{} cannot be called", callee.describe()))),
+            _ => {
+                return Err(Stop::mismatch(format!(
+                    "{} cannot be called",
+                    callee.describe()
+                )));
+            }
         };
         let function = self.function(closure.id);
         let count = call.values.len();
         let ordered;
         let mut call = call;
-        if !call.keywords.is_empty() || function.rest || count != function.arguments.len() || count != function.positional {
+        if !call.keywords.is_empty()
+            || function.rest
+            || count != function.arguments.len()
+            || count != function.positional
+        {
             ordered = self.put_in_order(closure, call)?;
-            call = Call { values: &ordered, keywords: &[], written: &[], ..call };
+            call = Call {
+                values: &ordered,
+                keywords: &[],
+                written: &[],
+                ..call
+            };
         }
         match self.computing || function.inline {
             true => self.invoke_or_recall(closure, call.values),
@@ -126,8 +205,15 @@ impl<'a> Walk<'a> {
             Supply::Given(at) => call.values[at].clone(),
             Supply::Default => default.clone(),
         };
-        let rest = function.rest.then(|| Value::tuple(call.values[rest].to_vec()));
-        Ok(supplies.into_iter().zip(&closure.defaults).map(value).chain(rest).collect())
+        let rest = function
+            .rest
+            .then(|| Value::tuple(call.values[rest].to_vec()));
+        Ok(supplies
+            .into_iter()
+            .zip(&closure.defaults)
+            .map(value)
+            .chain(rest)
+            .collect())
     }
 
     /// Runs a function's body. With `needs_result`, it is a fault to end without one.
@@ -140,7 +226,11 @@ impl<'a> Walk<'a> {
         let (function, running) = (self.function(closure.id), closure.id.0 as usize);
         if self.calls >= limits::CALL_DEPTH {
             return Err(self.too_deep());
-        } else if self.running[running] > 0 && self.circuit().path.doomed && self.is_in_doubt() && !self.computing {
+        } else if self.running[running] > 0
+            && self.circuit().path.doomed
+            && self.is_in_doubt()
+            && !self.computing
+        {
             return Err(Stop::Quiet);
         }
         self.charge(function.slots)?;
@@ -156,7 +246,10 @@ impl<'a> Walk<'a> {
             let value = match this.run_block(&function.body)? {
                 Flow::Return(value) => value,
                 // The `return` may be in a statement that was skipped.
-                _ if !this.computing && (this.store.has_errors || this.store.arrays.surveying && this.store.blind) => {
+                _ if !this.computing
+                    && (this.store.has_errors
+                        || this.store.arrays.surveying && this.store.blind) =>
+                {
                     return Err(Stop::Quiet);
                 }
                 _ => this.nothing()?,
@@ -186,7 +279,10 @@ impl<'a> Walk<'a> {
         values.resize(function.slots, Value::Unbound);
         for &slot in &function.boxed {
             let content = Sequence::of(vec![values[slot as usize].clone()]);
-            values[slot as usize] = self.store.heap.object(ObjectKind::Variable, Rc::new(content));
+            values[slot as usize] = self
+                .store
+                .heap
+                .object(ObjectKind::Variable, Rc::new(content));
         }
         for (&(_, slot), variable) in function.captures.iter().zip(&closure.captures) {
             values[slot as usize] = variable.clone();
@@ -200,9 +296,15 @@ impl<'a> Walk<'a> {
             let stop = Stop::limit(format!("calls are nested deeper than the limit of {limit}"));
             return stop.with_help("does this recursion ever end?");
         }
-        let error = crate::Diagnostic::error("how deep this recursion goes depends on cells, and no bound can be found");
+        let error = crate::Diagnostic::error(
+            "how deep this recursion goes depends on cells, and no bound can be found",
+        );
         // Each level would report it anew, and try its other arms.
-        let class = if self.computing { Class::Symbolic } else { Class::Limit };
+        let class = if self.computing {
+            Class::Symbolic
+        } else {
+            Class::Limit
+        };
         Stop::of(class, error).with_help(
             "give it a constant depth to count down, or write a loop: `for _ in range(limit):` with `if done: break`",
         )

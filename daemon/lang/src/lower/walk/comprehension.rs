@@ -20,7 +20,8 @@ impl<'a> Walk<'a> {
         let object = made.object(ObjectKind::List).ok_or(Stop::Quiet)?;
         self.iterate(clauses, false, &mut |this| {
             let item = this.evaluate(item)?;
-            this.store.change(object, |store, items| list::push(store, items, item))?;
+            this.store
+                .change(object, |store, items| list::push(store, items, item))?;
             Ok(Flow::Next)
         })?;
         Ok(made)
@@ -28,7 +29,10 @@ impl<'a> Walk<'a> {
 
     /// `sum` of a comprehension. Its items need no positions, which an `if` would make costly.
     pub(super) fn sum(&mut self, item: &Expr, clauses: &[Clause]) -> Result<Value> {
-        let total = self.store.heap.object(ObjectKind::Variable, Rc::new(Sequence::of(vec![Value::int(0)])));
+        let total = self.store.heap.object(
+            ObjectKind::Variable,
+            Rc::new(Sequence::of(vec![Value::int(0)])),
+        );
         let total = total.object(ObjectKind::Variable).ok_or(Stop::Quiet)?;
         self.iterate(clauses, true, &mut |this| {
             let item = this.evaluate(item)?;
@@ -62,7 +66,9 @@ impl<'a> Walk<'a> {
             })?;
             Ok(Ok(match (found, builtin) {
                 (Flow::Return(value), _) => value,
-                (_, Builtin::Next) => default.ok_or_else(|| Stop::raise("there is no next item"))?,
+                (_, Builtin::Next) => {
+                    default.ok_or_else(|| Stop::raise("there is no next item"))?
+                }
                 _ => Number::Int((!decisive).into()).into(),
             }))
         });
@@ -74,7 +80,12 @@ impl<'a> Walk<'a> {
     }
 
     /// Calls `visit` for each assignment that the clauses make, until it returns a value.
-    fn iterate(&mut self, clauses: &[Clause], in_any_order: bool, visit: Visit<'_, 'a>) -> Result<Flow> {
+    fn iterate(
+        &mut self,
+        clauses: &[Clause],
+        in_any_order: bool,
+        visit: Visit<'_, 'a>,
+    ) -> Result<Flow> {
         let Some((clause, rest)) = clauses.split_first() else {
             return visit(self);
         };
@@ -86,9 +97,12 @@ impl<'a> Walk<'a> {
         let flow = self.scoped(Landing::Exhausted, None, |this| {
             let each = |this: &mut Self, item| {
                 this.assign(&clause.target, item)?;
-                this.filter(&clause.tests, &mut |this| this.nested(|this| this.iterate(rest, in_any_order, visit)))
+                this.filter(&clause.tests, &mut |this| {
+                    this.nested(|this| this.iterate(rest, in_any_order, visit))
+                })
             };
-            this.each_item(&source, Landing::Exhausted, each).map(settle(Landing::Exhausted))
+            this.each_item(&source, Landing::Exhausted, each)
+                .map(settle(Landing::Exhausted))
         });
         flow.map_err(at_items)
     }

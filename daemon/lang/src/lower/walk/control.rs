@@ -16,7 +16,11 @@ use crate::lower::values::value::{ObjectKind, Sequence, Value};
 use crate::syntax::{Expr, Loop, Name, Span, Stmt, Target};
 
 impl Walk<'_> {
-    pub(super) fn run_if(&mut self, arms: &[(Expr, Vec<Stmt>)], otherwise: &[Stmt]) -> Result<Flow> {
+    pub(super) fn run_if(
+        &mut self,
+        arms: &[(Expr, Vec<Stmt>)],
+        otherwise: &[Stmt],
+    ) -> Result<Flow> {
         for (at, (test, body)) in arms.iter().enumerate() {
             match self.test(test)? {
                 Number::Int(0) => {}
@@ -56,7 +60,9 @@ impl Walk<'_> {
         let mut ended = self.gate(key, arms, |this, arm| match body(this, arm) {
             Ok(flow) if arms.len() == 1 => Ok(flow),
             Ok(flow) => this.depart(flow),
-            Err(Stop::Problem(fault)) if !this.computing && matches!(fault.class, Class::Fault | Class::Raise) => {
+            Err(Stop::Problem(fault))
+                if !this.computing && matches!(fault.class, Class::Fault | Class::Raise) =>
+            {
                 this.report.warn_of(&fault, true);
                 Err(Stop::Quiet)
             }
@@ -77,12 +83,20 @@ impl Walk<'_> {
 
     /// The graph view runs the body once, on the symbol, unless the body needs a constant.
     /// The gates view runs it once for each value.
-    pub(super) fn run_with(&mut self, subject: &Expr, name: Option<Name>, body: &[Stmt]) -> Result<Flow> {
+    pub(super) fn run_with(
+        &mut self,
+        subject: &Expr,
+        name: Option<Name>,
+        body: &[Stmt],
+    ) -> Result<Flow> {
         let (value, span) = (self.evaluate(subject)?, subject.span);
         let value = operand::read(&mut self.store, &value).map_err(|stop| stop.at(span))?;
         let (number, wrap): (_, fn(Number) -> Value) = match value {
             Value::Str(code) => (code, Value::Str),
-            _ => (operand::number(&mut self.store, &value).map_err(|stop| stop.at(span))?, Value::Number),
+            _ => (
+                operand::number(&mut self.store, &value).map_err(|stop| stop.at(span))?,
+                Value::Number,
+            ),
         };
         let run = |this: &mut Self, number: Number| {
             name.map_or(Ok(()), |name| this.bind(name, wrap(number)))?;
@@ -91,18 +105,29 @@ impl Walk<'_> {
         let is_unrolled = self.findings.unrolled.contains(&span);
         if is_unrolled || self.circuit().structured {
             let column = self.circuit().column(&number)?;
-            let bound = if is_unrolled { Number::Int } else { Number::Known };
+            let bound = if is_unrolled {
+                Number::Int
+            } else {
+                Number::Known
+            };
             let arms = column.groups(|value| value);
             return self.run_gate(column.root, &arms, |this, value| run(this, bound(value)));
         }
         self.symbolic_withs.push(span);
         let (always, arms) = (self.circuit().no, [(Group::one(0), ())]);
-        let ended = self.run_gate(always, &arms, |this, ()| run(this, number.clone().at_run_time()));
+        let ended = self.run_gate(always, &arms, |this, ()| {
+            run(this, number.clone().at_run_time())
+        });
         self.symbolic_withs.pop();
         ended
     }
 
-    pub(super) fn run_for(&mut self, target: &Target, items: &Expr, repeated: &Loop) -> Result<Flow> {
+    pub(super) fn run_for(
+        &mut self,
+        target: &Target,
+        items: &Expr,
+        repeated: &Loop,
+    ) -> Result<Flow> {
         let source = self.evaluate(items)?;
         self.run_loop(repeated, items.span, |this, end| {
             this.each_item(&source, end, |this, item| {
@@ -112,7 +137,9 @@ impl Walk<'_> {
                 {
                     this.report.loops.push((name.symbol, *value));
                 }
-                let flow = this.assign(target, item).and_then(|()| this.run_round(repeated));
+                let flow = this
+                    .assign(target, item)
+                    .and_then(|()| this.run_round(repeated));
                 this.report.loops.truncate(outer);
                 flow
             })
@@ -133,7 +160,9 @@ impl Walk<'_> {
                 let rounds = this.store.exits() - exits;
                 match round {
                     Ok(None) => return Ok(Flow::Next),
-                    Ok(Some(Flow::Next)) if rounds > limits::ROUNDS => return Err(endless(Class::Symbolic)),
+                    Ok(Some(Flow::Next)) if rounds > limits::ROUNDS => {
+                        return Err(endless(Class::Symbolic));
+                    }
                     // What has been skipped may be what would have ended it.
                     Ok(Some(Flow::Next)) if this.circuit().path.doomed && this.is_in_doubt() => {
                         return Err(Stop::Quiet);
@@ -141,7 +170,9 @@ impl Walk<'_> {
                     Ok(Some(Flow::Next)) => {}
                     Ok(Some(flow)) => return Ok(flow),
                     Err(stop) => match stop.class() {
-                        Some(class @ (Class::Limit | Class::Symbolic)) if rounds > 64 => return Err(endless(class)),
+                        Some(class @ (Class::Limit | Class::Symbolic)) if rounds > 64 => {
+                            return Err(endless(class));
+                        }
                         _ => return Err(stop),
                     },
                 }
@@ -162,7 +193,8 @@ impl Walk<'_> {
         end: Landing,
         mut visit: impl FnMut(&mut Self, Value) -> Result<Flow>,
     ) -> Result<Flow> {
-        let can_change = source.object(ObjectKind::List).is_some() || matches!(source, Value::Choice(_));
+        let can_change =
+            source.object(ObjectKind::List).is_some() || matches!(source, Value::Choice(_));
         let mut kept: Option<(u64, Rc<Sequence>)> = None;
         let mut most = None;
         for at in 0.. {
@@ -172,19 +204,29 @@ impl Walk<'_> {
                     Some(length) => length,
                     None => *most.insert(operand::range_length(&range.length)?),
                 };
-                (Number::Int((at < length).into()), (at < length).then(|| range.get(at).into()))
+                (
+                    Number::Int((at < length).into()),
+                    (at < length).then(|| range.get(at).into()),
+                )
             } else {
-                let is_stale = |(version, _): &(u64, _)| can_change && *version != self.store.version;
+                let is_stale =
+                    |(version, _): &(u64, _)| can_change && *version != self.store.version;
                 let items = match kept.take().filter(|kept| !is_stale(kept)) {
                     Some((_, items)) => items,
                     None => operand::sequence(&mut self.store, source)?,
                 };
-                if items.length.varies() && at > *most.get_or_insert(items.items.len()) + limits::ROUNDS {
+                if items.length.varies()
+                    && at > *most.get_or_insert(items.items.len()) + limits::ROUNDS
+                {
                     return Err(endless(Class::Symbolic));
                 }
-                let next = (self.circuit().has(&items.length, at)?, items.items.get(at).cloned());
+                let next = (
+                    self.circuit().has(&items.length, at)?,
+                    items.items.get(at).cloned(),
+                );
                 // To keep a list's items would make each change to it copy them.
-                kept = (!matches!(source, Value::Object(_)) || !can_change).then_some((self.store.version, items));
+                kept = (!matches!(source, Value::Object(_)) || !can_change)
+                    .then_some((self.store.version, items));
                 next
             };
             let Some(item) = item else { break };
@@ -223,13 +265,15 @@ impl Walk<'_> {
             if repeated.otherwise.is_empty() {
                 return rounds(this, Landing::Break).map(settle(Landing::Break));
             }
-            let run = |this: &mut Self| rounds(this, Landing::Exhausted).map(settle(Landing::Exhausted));
+            let run =
+                |this: &mut Self| rounds(this, Landing::Exhausted).map(settle(Landing::Exhausted));
             match this.scoped(Landing::Exhausted, None, run)? {
                 Flow::Next => {
                     if !this.store.is_tabulating() {
                         this.store.seal();
                     }
-                    this.run_block(&repeated.otherwise).map(settle(Landing::Exhausted))
+                    this.run_block(&repeated.otherwise)
+                        .map(settle(Landing::Exhausted))
                 }
                 flow => Ok(settle(Landing::Break)(flow)),
             }
@@ -241,7 +285,10 @@ impl Walk<'_> {
         if !repeated.continues {
             return self.run_block(&repeated.body);
         }
-        self.scoped(Landing::Continue, None, |this| this.run_block(&repeated.body).map(settle(Landing::Continue)))
+        self.scoped(Landing::Continue, None, |this| {
+            this.run_block(&repeated.body)
+                .map(settle(Landing::Continue))
+        })
     }
 
     /// Runs `work`, and lands the runs that left it for this landing.
@@ -264,7 +311,9 @@ impl Walk<'_> {
         let opened = self.store.open(Some(landing), frame);
         let (ending, passing) = match work(self) {
             Ok(Ok(value)) => (Ok(value), None),
-            Ok(Err(flow)) if self.store.expects(&opened) => (self.depart(flow).map(|_| Value::None), None),
+            Ok(Err(flow)) if self.store.expects(&opened) => {
+                (self.depart(flow).map(|_| Value::None), None)
+            }
             Ok(Err(flow)) => (Ok(Value::None), Some(flow)),
             Err(stop) => (Err(stop), None),
         };
@@ -276,13 +325,17 @@ impl Walk<'_> {
 /// Whether a flow gets to the end of a loop's scope, or passes it by.
 pub(super) fn settle(landing: Landing) -> impl Fn(Flow) -> Result<Value, Flow> {
     move |flow| match (flow, landing) {
-        (Flow::Next, _) | (Flow::Break, Landing::Break) | (Flow::Continue, Landing::Continue) => Ok(Value::None),
+        (Flow::Next, _) | (Flow::Break, Landing::Break) | (Flow::Continue, Landing::Continue) => {
+            Ok(Value::None)
+        }
         (flow, _) => Err(flow),
     }
 }
 
 fn endless(class: Class) -> Stop {
-    let error = crate::Diagnostic::error("how often this loop runs depends on cells, and no bound can be found");
+    let error = crate::Diagnostic::error(
+        "how often this loop runs depends on cells, and no bound can be found",
+    );
     Stop::of(class, error).with_help(
         "give it one: write `for _ in range(limit):`, and begin its body with `if not test: break`",
     )

@@ -47,7 +47,8 @@ impl Walk<'_> {
         for expression in expressions {
             if let ExprKind::Starred(inner) = &expression.kind {
                 let more = self.evaluate(inner)?;
-                let more = operand::sequence(&mut self.store, &more).map_err(|stop| stop.at(inner.span))?;
+                let more = operand::sequence(&mut self.store, &more)
+                    .map_err(|stop| stop.at(inner.span))?;
                 list::extend(&mut self.store, &mut items, &more)?;
             } else {
                 let item = self.evaluate(expression)?;
@@ -92,9 +93,13 @@ impl Walk<'_> {
             ExprKind::Conditional(parts) => {
                 let [test, then, otherwise] = &**parts;
                 let test = self.test(test)?;
-                self.decide(&test, |this, holds| this.evaluate(if holds { then } else { otherwise }))
+                self.decide(&test, |this, holds| {
+                    this.evaluate(if holds { then } else { otherwise })
+                })
             }
-            ExprKind::Call(callee, arguments) => self.call(callee, arguments, true, expression.span),
+            ExprKind::Call(callee, arguments) => {
+                self.call(callee, arguments, true, expression.span)
+            }
             _ => self.uncommon(expression),
         }
     }
@@ -133,7 +138,9 @@ impl Walk<'_> {
             }
             ExprKind::And(operands) => self.short_circuit(operands, false)?,
             ExprKind::Or(operands) => self.short_circuit(operands, true)?,
-            ExprKind::Method(method, receiver, arguments) => self.call_method(*method, receiver, arguments, expression.span)?,
+            ExprKind::Method(method, receiver, arguments) => {
+                self.call_method(*method, receiver, arguments, expression.span)?
+            }
             _ => return Err(Stop::Quiet),
         })
     }
@@ -156,17 +163,33 @@ impl Walk<'_> {
                 }
             }
         }
-        indexing::item(&mut self.store, &base, Subscript { indices: &values, from_end })
+        indexing::item(
+            &mut self.store,
+            &base,
+            Subscript {
+                indices: &values,
+                from_end,
+            },
+        )
     }
 
-    fn compare_chain(&mut self, left: &Value, links: &[(Comparison, Expr)], span: Span) -> Result<Value> {
+    fn compare_chain(
+        &mut self,
+        left: &Value,
+        links: &[(Comparison, Expr)],
+        span: Span,
+    ) -> Result<Value> {
         let ((comparison, right), rest) = (&links[0], &links[1..]);
         let right = self.evaluate(right)?;
-        if let (Value::Array(..), Value::Str(_)) | (Value::Str(_), Value::Array(..)) = (left, &right)
+        if let (Value::Array(..), Value::Str(_)) | (Value::Str(_), Value::Array(..)) =
+            (left, &right)
             && matches!(comparison, Comparison::Equal | Comparison::NotEqual)
         {
             let warning = Diagnostic::warning("an array is a list, so it never equals a string");
-            self.report.warn(span, warning.with_help("`\"\".join(array)` is the string of its characters"));
+            self.report.warn(
+                span,
+                warning.with_help("`\"\".join(array)` is the string of its characters"),
+            );
         }
         let result = operators::compare(&mut self.store, *comparison, left, &right)?;
         if rest.is_empty() {
@@ -198,8 +221,9 @@ impl Walk<'_> {
     fn hyper(&self, name: Symbol) -> Result<Value> {
         let name = self.model.name(name);
         let value = self.store.arrays.request.hypers.get(name).ok_or_else(|| {
-            Stop::error(format!("hyperparameter `{name}` has no value"))
-                .with_help(format!("give it in a hypers file, or with `--set {name}=VALUE`"))
+            Stop::error(format!("hyperparameter `{name}` has no value")).with_help(format!(
+                "give it in a hypers file, or with `--set {name}=VALUE`"
+            ))
         })?;
         Ok(Number::exactly((*value).into()).into())
     }

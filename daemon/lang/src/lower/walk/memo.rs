@@ -31,13 +31,23 @@ struct Remembered {
 }
 
 impl Walk<'_> {
-    pub(super) fn invoke_or_recall(&mut self, closure: &Rc<Closure>, arguments: &[Value]) -> Result<Value> {
+    pub(super) fn invoke_or_recall(
+        &mut self,
+        closure: &Rc<Closure>,
+        arguments: &[Value],
+    ) -> Result<Value> {
         let circuit = &self.store.heap.circuit;
-        if self.running[closure.id.0 as usize] == 0 || circuit.tabulating || circuit.structured || circuit.path.doomed {
+        if self.running[closure.id.0 as usize] == 0
+            || circuit.tabulating
+            || circuit.structured
+            || circuit.path.doomed
+        {
             return self.invoke(closure, arguments.iter().cloned(), false);
         }
         let (version, key) = (self.store.version, fingerprint(closure, arguments));
-        if std::mem::replace(&mut self.memo.version, version) != version && !self.memo.calls.is_empty() {
+        if std::mem::replace(&mut self.memo.version, version) != version
+            && !self.memo.calls.is_empty()
+        {
             self.memo.calls = FxHashMap::default();
         }
         let known = self.memo.calls.get(&key).map_or(&[][..], Vec::as_slice);
@@ -48,7 +58,9 @@ impl Walk<'_> {
         };
         if let Some(call) = known.iter().find(stands) {
             let circuit = &mut self.store.heap.circuit;
-            call.conditions.iter().for_each(|&condition| circuit.require(condition));
+            call.conditions
+                .iter()
+                .for_each(|&condition| circuit.require(condition));
             return Ok(call.result.clone());
         }
         self.charge(20 + known.len())?;
@@ -60,7 +72,13 @@ impl Walk<'_> {
         let result = result?;
         if self.store.version == version && !self.circuit().path.doomed && is_frozen(&result, 0) {
             let (closure, arguments) = (closure.clone(), arguments.to_vec());
-            let call = Remembered { closure, arguments, facts, conditions, result: result.clone() };
+            let call = Remembered {
+                closure,
+                arguments,
+                facts,
+                conditions,
+                result: result.clone(),
+            };
             self.memo.calls.entry(key).or_default().push(call);
         }
         Ok(result)
@@ -90,7 +108,10 @@ fn is_frozen(value: &Value, depth: usize) -> bool {
         Value::Number(_) | Value::Str(_) | Value::Text(_) | Value::None => true,
         _ if depth > 4 => false,
         Value::Tuple(items) => items.items.iter().all(|item| is_frozen(item, depth + 1)),
-        Value::Choice(choice) => choice.options.iter().all(|(_, option)| is_frozen(option, depth + 1)),
+        Value::Choice(choice) => choice
+            .options
+            .iter()
+            .all(|(_, option)| is_frozen(option, depth + 1)),
         _ => false,
     }
 }

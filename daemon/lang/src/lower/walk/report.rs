@@ -21,7 +21,13 @@ pub struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, wants_values: false, loops: Vec::new(), reported: FxHashSet::default(), diagnostics: Vec::new() }
+        Self {
+            model,
+            wants_values: false,
+            loops: Vec::new(),
+            reported: FxHashSet::default(),
+            diagnostics: Vec::new(),
+        }
     }
 
     pub fn error(&mut self, problem: Problem) {
@@ -52,13 +58,17 @@ impl<'a> Report<'a> {
 
     pub fn count(&self, severity: Severity) -> usize {
         let all = self.diagnostics.iter();
-        all.filter(|(diagnostic, _)| diagnostic.severity == severity).count()
+        all.filter(|(diagnostic, _)| diagnostic.severity == severity)
+            .count()
     }
 
     /// After an error, the faults that were found may merely follow from it, and are left out.
     pub fn finish(self) -> Vec<Diagnostic> {
         let has_errors = self.count(Severity::Error) > 0;
-        let kept = self.diagnostics.into_iter().filter(|&(_, is_fault)| !is_fault || !has_errors);
+        let kept = self
+            .diagnostics
+            .into_iter()
+            .filter(|&(_, is_fault)| !is_fault || !has_errors);
         kept.map(|(diagnostic, _)| diagnostic).collect()
     }
 

@@ -41,22 +41,29 @@ impl Walk<'_> {
                 self.assign_anew(last, value)?;
             }
             StmtKind::Update(target, operator, value) => self.update(target, *operator, value)?,
-            StmtKind::Declare(_) | StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::With(..)
+            StmtKind::Declare(_)
+            | StmtKind::Set(..)
+            | StmtKind::Observe(..)
+            | StmtKind::With(..)
                 if self.store.is_tabulating() =>
             {
                 return Err(Stop::Unsuited);
             }
-            StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::With(..) if self.store.arrays.surveying => {}
+            StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::With(..)
+                if self.store.arrays.surveying => {}
             StmtKind::Declare(declaration) => self.declare(declaration, span)?,
             StmtKind::Define(name, function) => {
                 let function = self.closure(*function)?;
                 self.bind(*name, function)?;
             }
             StmtKind::Set(cell, value) => {
-                let target = self.evaluate(cell).inspect_err(|_| self.store.blind = true)?;
+                let target = self
+                    .evaluate(cell)
+                    .inspect_err(|_| self.store.blind = true)?;
                 self.check_result_domain(&target, value);
                 let result = self.evaluate(value).and_then(|own| {
-                    cells::set(&mut self.store, &target, &own, value.span).map_err(|stop| stop.at(cell.span))
+                    cells::set(&mut self.store, &target, &own, value.span)
+                        .map_err(|stop| stop.at(cell.span))
                 });
                 if result.is_err() && !self.computing {
                     self.store.pretend_set(&target);
@@ -66,23 +73,32 @@ impl Walk<'_> {
             StmtKind::Observe(cell, value) => {
                 self.observes = true;
                 let (target, value) = (self.evaluate(cell)?, self.evaluate(value)?);
-                cells::observe(&mut self.store, &target, &value).map_err(|stop| stop.at(cell.span))?;
+                cells::observe(&mut self.store, &target, &value)
+                    .map_err(|stop| stop.at(cell.span))?;
             }
-            StmtKind::If(arms, otherwise) => return self.nested(|this| this.run_if(arms, otherwise)),
-            StmtKind::For(target, items, body) => return self.nested(|this| this.run_for(target, items, body)),
+            StmtKind::If(arms, otherwise) => {
+                return self.nested(|this| this.run_if(arms, otherwise));
+            }
+            StmtKind::For(target, items, body) => {
+                return self.nested(|this| this.run_for(target, items, body));
+            }
             StmtKind::While(test, body) => return self.nested(|this| this.run_while(test, body)),
             StmtKind::With(subject, name, body) => return self.run_with(subject, *name, body),
             StmtKind::Assert(test) => {
                 let truth = self.test(test)?;
                 self.observes |= !truth.is_in_source() || self.store.is_gated();
                 if !self.store.arrays.request.excuses(Leniency::Asserts) {
-                    self.store.demand(&truth, || Stop::fault("this assertion fails"))?;
+                    self.store
+                        .demand(&truth, || Stop::fault("this assertion fails"))?;
                 }
             }
             StmtKind::Return(value) => return self.evaluate(value).map(Flow::Return),
             StmtKind::Break => return Ok(Flow::Break),
             StmtKind::Continue => return Ok(Flow::Continue),
-            StmtKind::Evaluate(Expr { kind: ExprKind::Call(callee, arguments), span }) => {
+            StmtKind::Evaluate(Expr {
+                kind: ExprKind::Call(callee, arguments),
+                span,
+            }) => {
                 let result = self.nested(|this| this.call(callee, arguments, false, *span));
                 result.map_err(|stop| stop.at(*span))?;
             }
@@ -97,7 +113,8 @@ impl Walk<'_> {
         // A later view knows other constants than the first did, but must not judge anew.
         let is_first_view = arrays.known_params.is_none();
         // A survey skips gates, so what follows them is not to be trusted.
-        let is_unsure = arrays.surveying && self.store.blind && !matches!(statement.kind, StmtKind::Declare(_));
+        let is_unsure =
+            arrays.surveying && self.store.blind && !matches!(statement.kind, StmtKind::Declare(_));
         match stop {
             Stop::Problem(problem) if problem.class != Class::Limit => match problem.class {
                 _ if is_unsure => {}
@@ -127,10 +144,17 @@ impl Walk<'_> {
     fn skip(&mut self, statement: &Stmt) -> Result<()> {
         match &statement.kind {
             StmtKind::Declare(declaration) => self.bind(declaration.name, Value::Broken)?,
-            StmtKind::Define(name, _) | StmtKind::Update(Expr { kind: ExprKind::Name(name), .. }, ..) => {
-                self.bind(*name, Value::Broken)?
-            }
-            StmtKind::Assign(targets, _) => targets.iter().try_for_each(|target| self.mark_broken(target))?,
+            StmtKind::Define(name, _)
+            | StmtKind::Update(
+                Expr {
+                    kind: ExprKind::Name(name),
+                    ..
+                },
+                ..,
+            ) => self.bind(*name, Value::Broken)?,
+            StmtKind::Assign(targets, _) => targets
+                .iter()
+                .try_for_each(|target| self.mark_broken(target))?,
             StmtKind::Return(_) => return Err(Stop::Quiet),
             StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::Assert(_) => {}
             _ => self.store.blind = true,

@@ -36,11 +36,21 @@ impl Walk<'_> {
         Ok(result)
     }
 
-    fn compute_values(&mut self, closure: &Rc<Closure>, values: &[Value], used: bool) -> Result<Value> {
+    fn compute_values(
+        &mut self,
+        closure: &Rc<Closure>,
+        values: &[Value],
+        used: bool,
+    ) -> Result<Value> {
         // Whether a result is needed depends on the types of the arguments.
-        if let Some(at) = values.iter().position(|value| matches!(value, Value::Choice(_)))
+        if let Some(at) = values
+            .iter()
+            .position(|value| matches!(value, Value::Choice(_)))
             && let Value::Choice(choice) = &values[at]
-            && choice.options.iter().any(|(_, option)| matches!(option, Value::Number(_)))
+            && choice
+                .options
+                .iter()
+                .any(|(_, option)| matches!(option, Value::Number(_)))
         {
             let mut values = Values::from(values);
             return self.each_option(choice, |this, option| {
@@ -52,10 +62,13 @@ impl Walk<'_> {
         if sizes.is_empty() {
             return self.run_computing(closure, values, used);
         }
-        let entries = sizes.iter().fold(1usize, |all, &size| all.saturating_mul(size.try_into().unwrap_or(usize::MAX)));
+        let entries = sizes.iter().fold(1usize, |all, &size| {
+            all.saturating_mul(size.try_into().unwrap_or(usize::MAX))
+        });
         let is_decorated = self.function(closure.id).domains.is_some();
         let narrow = if is_decorated { TRACKED } else { NARROW };
-        let is_small = entries <= SMALL_TABLES[usize::from(!is_decorated)] && sizes.iter().all(|&size| size <= narrow.into());
+        let is_small = entries <= SMALL_TABLES[usize::from(!is_decorated)]
+            && sizes.iter().all(|&size| size <= narrow.into());
         let is_tabular = self.tabular.get(&closure.id).copied();
         let is_feasible = entries <= limits::TABLE;
         let are_numbers = values.iter().all(|value| matches!(value, Value::Number(_)));
@@ -73,7 +86,9 @@ impl Walk<'_> {
             }
         }
         match is_feasible {
-            true => self.attempt(closure, values, used, limits::STEPS).unwrap_or_else(|| self.by_values(closure, values, used)),
+            true => self
+                .attempt(closure, values, used, limits::STEPS)
+                .unwrap_or_else(|| self.by_values(closure, values, used)),
             false => self.run_computing(closure, values, used),
         }
     }
@@ -84,7 +99,9 @@ impl Walk<'_> {
         let (mut roots, mut sizes) = (smallvec::SmallVec::<[_; 4]>::new(), Vec::new());
         for value in values {
             match value {
-                Value::Number(Number::Word(term)) => sizes.push(circuit.terms.bounds(*term).count()),
+                Value::Number(Number::Word(term)) => {
+                    sizes.push(circuit.terms.bounds(*term).count())
+                }
                 Value::Number(Number::Varying(node, _)) | Value::Str(Number::Varying(node, _)) => {
                     let root = circuit.root(*node).0;
                     if !roots.contains(&root) {
@@ -104,10 +121,13 @@ impl Walk<'_> {
             let number = operand::number(&mut self.store, value)?;
             numbers.push(match number {
                 Number::Word(_) | Number::Big(_) => {
-                    let column = self.circuit().column(&number).map_err(|stop| match stop.class() {
-                        Some(Class::Symbolic) => Stop::Unsuited,
-                        _ => stop,
-                    })?;
+                    let column =
+                        self.circuit()
+                            .column(&number)
+                            .map_err(|stop| match stop.class() {
+                                Some(Class::Symbolic) => Stop::Unsuited,
+                                _ => stop,
+                            })?;
                     Number::Varying(column.root, Some(column.entries))
                 }
                 _ => number,
@@ -128,13 +148,21 @@ impl Walk<'_> {
     }
 
     /// The call on symbols, or `None` if that does not end within so many steps.
-    fn attempt(&mut self, closure: &Closure, values: &[Value], used: bool, steps: u64) -> Option<Result<Value>> {
+    fn attempt(
+        &mut self,
+        closure: &Closure,
+        values: &[Value],
+        used: bool,
+        steps: u64,
+    ) -> Option<Result<Value>> {
         let structured = std::mem::take(&mut self.circuit().structured);
         let trial = self.store.begin_trial();
         self.budget().allowance = self.budget().steps + steps;
         let result = self.run_computing(closure, values, used);
         self.budget().allowance = u64::MAX;
-        let has_failed = result.as_ref().is_err_and(|stop| matches!(stop, Stop::Unsuited) || stop.class() == Some(Class::Symbolic));
+        let has_failed = result.as_ref().is_err_and(|stop| {
+            matches!(stop, Stop::Unsuited) || stop.class() == Some(Class::Symbolic)
+        });
         self.store.end_trial(trial, !has_failed);
         self.circuit().structured = structured;
         (!has_failed).then_some(result)
@@ -142,19 +170,28 @@ impl Walk<'_> {
 
     /// Runs the function for each way that its arguments can turn out.
     fn by_values(&mut self, closure: &Closure, values: &[Value], used: bool) -> Result<Value> {
-        let varying = values.iter().enumerate().find_map(|(at, value)| match value {
-            Value::Number(number) if number.varies() => Some((at, number, Value::Number as fn(_) -> _)),
-            Value::Str(code) if code.varies() => Some((at, code, Value::Str as fn(_) -> _)),
-            _ => None,
-        });
+        let varying = values
+            .iter()
+            .enumerate()
+            .find_map(|(at, value)| match value {
+                Value::Number(number) if number.varies() => {
+                    Some((at, number, Value::Number as fn(_) -> _))
+                }
+                Value::Str(code) if code.varies() => Some((at, code, Value::Str as fn(_) -> _)),
+                _ => None,
+            });
         let Some((at, number, wrap)) = varying else {
             return self.run_computing(closure, values, used);
         };
         let mut values = Values::from(values);
-        self.each_value(number, |value| value, |this, value| {
-            values[at] = wrap(Number::Known(value));
-            this.by_values(closure, &values, used)
-        })
+        self.each_value(
+            number,
+            |value| value,
+            |this, value| {
+                values[at] = wrap(Number::Known(value));
+                this.by_values(closure, &values, used)
+            },
+        )
     }
 
     /// Runs the body so that a fault in it is one of the call.
@@ -165,8 +202,13 @@ impl Walk<'_> {
             _ => None,
         };
         let are_numbers = values.iter().all(|value| number(value).is_some());
-        let are_constants = values.iter().all(|value| number(value).is_some_and(|number| !number.varies()));
-        let in_source = values.iter().filter_map(number).all(|number| number.is_in_source());
+        let are_constants = values
+            .iter()
+            .all(|value| number(value).is_some_and(|number| !number.varies()));
+        let in_source = values
+            .iter()
+            .filter_map(number)
+            .all(|number| number.is_in_source());
         let as_constant = |value: &Value| match value {
             Value::Number(Number::Known(known)) => Value::int(*known),
             _ => value.clone(),
@@ -175,7 +217,11 @@ impl Walk<'_> {
         self.budget().call_start = are_constants.then_some(self.budget().steps);
         self.computing = true;
         let is_decorated = function.domains.is_some();
-        let result = self.invoke(closure, values.iter().map(as_constant), used && (are_numbers || is_decorated));
+        let result = self.invoke(
+            closure,
+            values.iter().map(as_constant),
+            used && (are_numbers || is_decorated),
+        );
         self.computing = false;
         self.budget().call_start = None;
         self.circuit().structured = structured;
@@ -189,11 +235,20 @@ impl Walk<'_> {
             Ok(value) if in_source => Ok(value),
             Ok(value) => Ok(value.at_run_time()),
             Err(stop) => Err(stop.in_source_if(in_source).edit(|problem| {
-                let text = |value| number(value).and_then(|n| n.integer()).map_or("...".into(), |n| n.to_string());
-                let call = format!("`{name}({})`", Vec::from_iter(values.iter().map(text)).join(", "));
+                let text = |value| {
+                    number(value)
+                        .and_then(|n| n.integer())
+                        .map_or("...".into(), |n| n.to_string())
+                };
+                let call = format!(
+                    "`{name}({})`",
+                    Vec::from_iter(values.iter().map(text)).join(", ")
+                );
                 let message = &mut problem.diagnostic.message;
                 match message.strip_prefix(&format!("`{name}` returns")) {
-                    Some(rest) => (*message, problem.span) = (format!("{call} returns{rest}"), None),
+                    Some(rest) => {
+                        (*message, problem.span) = (format!("{call} returns{rest}"), None)
+                    }
                     None => *message += &format!(", in {call}"),
                 }
             })),
@@ -203,7 +258,9 @@ impl Walk<'_> {
     fn without_none(&mut self, value: &Value, name: &str) -> Result<Value> {
         match value {
             Value::None => Err(returns_nothing(name)),
-            Value::Choice(choice) => self.each_option(choice, |this, option| this.without_none(option, name)),
+            Value::Choice(choice) => {
+                self.each_option(choice, |this, option| this.without_none(option, name))
+            }
             _ => Ok(value.clone()),
         }
     }

@@ -62,7 +62,8 @@ impl Bounds {
     /// The bounds of an exact result. A divisor, a dividend and a shift must not be negative.
     pub fn of(operator: Operator, a: &Self, b: &Self) -> Self {
         let corners = |result: fn(&IBig, &IBig) -> IBig| {
-            let along = |left| Self::only(result(left, &b.least)).hull(&Self::only(result(left, &b.most)));
+            let along =
+                |left| Self::only(result(left, &b.least)).hull(&Self::only(result(left, &b.most)));
             along(&a.least).hull(&along(&a.most))
         };
         let truth = |always: bool, never: bool| Self::new(u8::from(always), u8::from(!never));

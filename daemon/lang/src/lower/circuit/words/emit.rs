@@ -39,7 +39,9 @@ pub fn emit(
         }
         budget.charge(20 * (emitter.long.0.words().nodes.len() - before).saturating_sub(1))?;
     }
-    Ok(Vec::from_iter(roots.iter().map(|root| emitter.nodes[root.index()])))
+    Ok(Vec::from_iter(
+        roots.iter().map(|root| emitter.nodes[root.index()]),
+    ))
 }
 
 struct Emitter<'a> {
@@ -87,7 +89,8 @@ impl Emitter<'_> {
     /// A node that is `word` wherever that is below `size`, and is never larger.
     fn clamp(&mut self, word: NodeId, size: u32) -> NodeId {
         let width = self.long.0.words().node(word).width();
-        self.long.with(Operator::Remainder, width.into(), word, size.into())
+        self.long
+            .with(Operator::Remainder, width.into(), word, size.into())
     }
 
     fn term(&mut self, id: TermId) -> Vec<NodeId> {
@@ -179,7 +182,11 @@ impl Emitter<'_> {
     fn resize(&mut self, mut word: Vec<NodeId>, from: usize, to: usize) -> Vec<NodeId> {
         if to <= 64 {
             word.truncate(to.div_ceil(LIMB).max(1));
-            let one = if from > 64 { self.long.unite(&word) } else { word[0] };
+            let one = if from > 64 {
+                self.long.unite(&word)
+            } else {
+                word[0]
+            };
             return vec![self.long.low(one, to)];
         }
         if from <= 64 {

@@ -147,9 +147,21 @@ impl Long<'_> {
     fn shift_by(&mut self, operator: Operator, a: &[NodeId], amount: u64) -> Vec<NodeId> {
         let zero = self.0.constant(0);
         let amount = amount.min((LIMB * a.len()) as u64) as isize;
-        let down = if operator == Operator::ShiftRight { amount } else { -amount };
-        let (limbs, bits) = (down.div_euclid(LIMB as isize), down.rem_euclid(LIMB as isize));
-        let limb = |at: isize| *usize::try_from(at).ok().and_then(|at| a.get(at)).unwrap_or(&zero);
+        let down = if operator == Operator::ShiftRight {
+            amount
+        } else {
+            -amount
+        };
+        let (limbs, bits) = (
+            down.div_euclid(LIMB as isize),
+            down.rem_euclid(LIMB as isize),
+        );
+        let limb = |at: isize| {
+            *usize::try_from(at)
+                .ok()
+                .and_then(|at| a.get(at))
+                .unwrap_or(&zero)
+        };
         let moved = |at: isize| {
             let low = self.with(Operator::ShiftRight, LIMB, limb(at + limbs), bits as u64);
             let rise = (LIMB as isize - bits) as u64;

@@ -127,7 +127,8 @@ impl Terms {
             return self.apply(operator, b, a);
         }
         let (left, right) = (self.bounds(a), self.value(b));
-        let is_power = |value: &IBig| *value > IBig::ZERO && (value & (value - IBig::ONE)).is_zero();
+        let is_power =
+            |value: &IBig| *value > IBig::ZERO && (value & (value - IBig::ONE)).is_zero();
         let alike = self.base(a) == self.base(b);
         match (operator, right) {
             (Add | Subtract | Or | Xor | ShiftLeft | ShiftRight, Some(b)) if b.is_zero() => a,
@@ -188,7 +189,10 @@ impl Terms {
         };
         let apart = |own: &Bounds, other: &Bounds| {
             let is_only = |end: &IBig| u8::from(other.least == *end && other.most == *end);
-            Bounds::new(&own.least + is_only(&own.least), &own.most - is_only(&own.most))
+            Bounds::new(
+                &own.least + is_only(&own.least),
+                &own.most - is_only(&own.most),
+            )
         };
         let (terms, bounds) = match (operator, first, last) {
             (Operator::Less, 1, 1) => ([a, b], ordered(left, right, IBig::ONE)),

@@ -18,7 +18,9 @@ pub fn plan(graph: &Graph, terms: &Terms, roots: &[NodeId]) -> (Vec<Item>, Vec<u
     let (mut order, mut waiting) = (Vec::new(), terms.ids().peekable());
     for node in (0..graph.nodes.len() as u32).map(NodeId) {
         if let Some((source, _)) = terms.source(node) {
-            order.extend(std::iter::from_fn(|| waiting.next_if(|&term| term <= source)).map(Item::Term));
+            order.extend(
+                std::iter::from_fn(|| waiting.next_if(|&term| term <= source)).map(Item::Term),
+            );
         }
         order.push(Item::Node(node));
     }
@@ -63,7 +65,10 @@ pub fn plan(graph: &Graph, terms: &Terms, roots: &[NodeId]) -> (Vec<Item>, Vec<u
         Item::Node(node) => needed[node.index()],
         Item::Term(term) => widths[term.index()].is_some(),
     });
-    (order, widths.into_iter().map(Option::unwrap_or_default).collect())
+    (
+        order,
+        widths.into_iter().map(Option::unwrap_or_default).collect(),
+    )
 }
 
 /// The low bits of each operand on which this many low bits of the result depend.
