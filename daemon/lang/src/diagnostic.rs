@@ -229,12 +229,3 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 pub(crate) fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }
-
-/// "0 to 4": the values of a domain of this size.
-pub(crate) fn domain(size: u32) -> String {
-    match size {
-        0 => "no value".into(),
-        1 => "only 0".into(),
-        _ => format!("0 to {}", size - 1),
-    }
-}

@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 
 const WHOLE_NUMBERS: &str = "scale to integers, and divide last: `x * 15 // 10` for `x * 1.5`";
 const NO_FILES: &str = "a model reads no files: declare an `Input`, and give terpd the data file";
-const JOIN_TEXT: &str = "join the parts: `name + \"-\" + str(n).zfill(2)`";
+const FORMAT: &str = "write a formatted string: `f\"{name}-{n:02d}\"`";
 
 /// Built-ins, methods and names of the standard library.
 const INSTEAD: &[(&[&str], &str)] = &[
@@ -23,36 +23,25 @@ const INSTEAD: &[(&[&str], &str)] = &[
         &["inf"],
         "use an integer that is larger than any other here, or `None`",
     ),
-    (
-        &["sqrt", "isqrt"],
-        "search for the root: `max(r for r in range(MOST) if r * r <= x)`",
-    ),
+    (&["sqrt"], "write `math.isqrt(x)`"),
     (
         &["log", "log2"],
         "write `x.bit_length() - 1` for the logarithm to base 2",
     ),
     (
-        &["gcd", "lcm"],
-        "write Euclid's loop: `for _ in range(MOST):` `if b: a, b = b, a % b`",
+        &["comb", "factorial", "gcd", "isqrt", "lcm", "prod"],
+        "import it from `math`",
     ),
     (
-        &["prod", "factorial", "comb", "reduce", "accumulate"],
-        "write the loop: `for x in items: total = total * x`",
+        &["accumulate", "combinations", "permutations", "product"],
+        "import it from `itertools`",
     ),
+    (&["reduce"], "import it from `functools`"),
+    (&["from_iterable"], "write `chain(*rows)`"),
     (
-        &["product"],
-        "write `[(a, b) for a in first for b in second]`",
+        &["groupby"],
+        "write the loop: `if runs and runs[-1][0] == x:` `runs[-1].append(x)`",
     ),
-    (
-        &["combinations"],
-        "write `[(a, b) for i, a in enumerate(items) for b in items[i + 1:]]`",
-    ),
-    (
-        &["permutations"],
-        "let terpd choose: `order = Param(n)[n]`, and `assert len(set(order)) == n`",
-    ),
-    (&["pairwise"], "write `zip(items, items[1:])`"),
-    (&["chain"], "write `list(first) + list(second)`"),
     (
         &["cycle", "islice", "iter"],
         "index a list: `items[i % len(items)]`",
@@ -76,44 +65,13 @@ const INSTEAD: &[(&[&str], &str)] = &[
         "write `set(items)`, or `tuple(sorted(items))` for a key",
     ),
     (
-        &[
-            "union",
-            "intersection",
-            "difference",
-            "symmetric_difference",
-            "issubset",
-            "issuperset",
-        ],
-        "use the operators of sets: `|`, `&`, `-`, `^`, `<=` and `>=`",
-    ),
-    (
-        &["itemgetter", "partial", "mul", "sub", "xor", "and_", "or_"],
-        "write a `lambda`: `lambda a, b: a * b`",
-    ),
-    (
-        &["ascii_lowercase", "ascii_uppercase", "ascii_letters"],
-        "write the letters out: `\"abcdefghijklmnopqrstuvwxyz\"`",
-    ),
-    (
         &["randint", "randrange", "shuffle"],
         "nothing in a model is random: let terpd choose with a `Param`",
     ),
-    (&["format", "repr"], JOIN_TEXT),
-    (
-        &["ljust", "rjust", "center"],
-        "pad it yourself: `text + \" \" * (width - len(text))`",
-    ),
+    (&["format", "repr"], FORMAT),
     (
         &["bytes", "bytearray", "encode"],
         "use a list of integers: `[ord(c) for c in text]`",
-    ),
-    (
-        &["to_bytes"],
-        "write `[(x >> 8 * i) & 255 for i in range(n)]`",
-    ),
-    (
-        &["from_bytes"],
-        "write `sum(byte << 8 * i for i, byte in enumerate(items))`",
     ),
     (&["open", "input", "read", "readlines"], NO_FILES),
     (&["type"], "write `isinstance(x, int)`"),
@@ -139,9 +97,6 @@ pub fn instead_of(name: &str) -> Option<&'static str> {
 pub fn expression(expression: &py::Expr) -> Diagnostic {
     let (what, help) = match expression {
         py::Expr::NumberLiteral(_) => ("numbers other than integers are", WHOLE_NUMBERS),
-        py::Expr::StringLiteral(_) | py::Expr::BytesLiteral(_) => {
-            ("formatted strings are", JOIN_TEXT)
-        }
         py::Expr::Slice(_) => (
             "a slice in this place is",
             "write `a[i][:n]` for a row, or `[row[j] for row in a]` for a column",
@@ -160,10 +115,6 @@ pub fn expression(expression: &py::Expr) -> Diagnostic {
 
 pub fn statement(statement: &py::Stmt) -> Diagnostic {
     let (what, help) = match statement {
-        py::Stmt::Import(_) => (
-            "`import` is",
-            "write `from bits import name`, for a name in `bits.py` beside the model",
-        ),
         py::Stmt::ClassDef(_) => (
             "classes are",
             "keep the fields in a dictionary or a list, and pass that to functions",

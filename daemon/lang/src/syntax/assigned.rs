@@ -7,6 +7,8 @@ use ruff_python_ast::visitor::{Visitor, walk_expr, walk_pattern, walk_stmt};
 pub struct Assigned<'a> {
     /// In order, with repeats.
     pub names: Vec<&'a str>,
+    /// An import holds for the whole file, wherever it stands.
+    pub imported: Vec<&'a str>,
     pub globals: Vec<&'a str>,
     pub nonlocals: Vec<&'a str>,
     /// How many of `names` are a function's arguments.
@@ -46,12 +48,12 @@ impl<'a> Visitor<'a> for Assigned<'a> {
                 self.visit_parameters(&function.parameters);
             }
             py::Stmt::ClassDef(class) => self.names.push(&class.name),
-            py::Stmt::Import(import) => {
+            py::Stmt::ImportFrom(import) => {
                 let names = import
                     .names
                     .iter()
                     .map(|alias| alias.asname.as_ref().unwrap_or(&alias.name));
-                self.names.extend(names.map(py::Identifier::as_str));
+                self.imported.extend(names.map(py::Identifier::as_str));
             }
             py::Stmt::Global(global) => self.globals.extend(texts(&global.names)),
             py::Stmt::Nonlocal(nonlocal) => self.nonlocals.extend(texts(&nonlocal.names)),

@@ -4,13 +4,13 @@ use ruff_python_ast as py;
 
 use super::library::CELL_METHODS;
 use super::uses::Usage;
-use super::{Expr, ExprKind, METHODS, Method, Reader, Span, absent, wrong_arity};
+use super::{Expr, ExprKind, METHODS, Method, Reader, Span, absent, standard, wrong_arity};
 use crate::Diagnostic;
 
 impl Reader {
     pub(super) fn call(&mut self, call: &py::ExprCall, span: Span) -> Expr {
-        if let py::Expr::Attribute(method) = &*call.func {
-            return self.method(method, &call.arguments, span);
+        if let Some(formatted) = self.format_call(call, span) {
+            return formatted;
         }
         if call
             .func
@@ -30,10 +30,20 @@ impl Reader {
         } else {
             Usage::Call(call.arguments.len())
         };
-        let callee = Box::new(self.used(&call.func, usage, span));
-        let mut arguments = self.items(&call.arguments.args);
+        let (callee, mut arguments) = match &*call.func {
+            py::Expr::Attribute(name) if let Some(found) = self.qualified(name, usage, span) => {
+                (found, Vec::new())
+            }
+            py::Expr::Attribute(method) if standard::METHODS.contains(&method.attr.as_str()) => {
+                let callee = self.implicit(&method.attr, self.span(&method.attr));
+                (callee, vec![self.expression(&method.value)])
+            }
+            py::Expr::Attribute(method) => return self.method(method, &call.arguments, span),
+            callee => (self.used(callee, usage, span), Vec::new()),
+        };
+        arguments.extend(self.items(&call.arguments.args));
         arguments.extend(self.keywords(&call.arguments));
-        ExprKind::Call(callee, arguments).at(span)
+        ExprKind::Call(Box::new(callee), arguments).at(span)
     }
 
     fn keywords(&mut self, arguments: &py::Arguments) -> Vec<Expr> {
@@ -93,12 +103,19 @@ impl Reader {
         let unknown = Diagnostic::error(format!("unknown method `{name}`"));
         let error = if CELL_METHODS.contains(&name) {
             Diagnostic::error(format!("`{name}` must be a statement of its own"))
+        } else if standard::METHODS.contains(&name) {
+            Diagnostic::error(format!("`{name}` must be called here"))
+                .with_help(format!("write a `lambda`: `lambda a, b: a.{name}(b)`"))
         } else if let Some(help) = absent::instead_of(name) {
             absent::unsupported(&format!("`{name}` is")).with_help(help)
         } else {
             unknown.suggest(
                 name,
-                METHODS.iter().map(|method| method.0).chain(CELL_METHODS),
+                METHODS
+                    .iter()
+                    .map(|method| method.0)
+                    .chain(standard::METHODS)
+                    .chain(CELL_METHODS),
             )
         };
         Err(self.invalid(self.span(&attribute.attr), error))

@@ -147,6 +147,9 @@ impl Reader {
                     self.expression(&choice.orelse),
                 ]))
             }
+            py::Expr::Attribute(name) if let Some(found) = self.qualified(name, usage, whole) => {
+                return found;
+            }
             py::Expr::Call(call) => return self.call(call, span),
             _ => return self.uncommon(expression, span),
         };
@@ -176,6 +179,10 @@ impl Reader {
                         .collect(),
                 )
             }
+            py::Expr::StringLiteral(_) | py::Expr::BytesLiteral(_) => {
+                return self.too_intricate(expression);
+            }
+            py::Expr::FString(string) => return self.formatted_string(string, span),
             py::Expr::Dict(dict) => {
                 let pairs = dict
                     .iter()
@@ -205,8 +212,8 @@ impl Reader {
         kind.at(span)
     }
 
-    /// Whether this literal has the prefix `f` in the source, which the parser does not get to see.
-    fn is_formatted(&self, literal: &impl Ranged) -> bool {
+    /// Whether this literal has the prefix `f` in the source, which the parser did not get to see.
+    pub(super) fn is_formatted(&self, literal: &impl Ranged) -> bool {
         let prefix = self.text(literal).split(['"', '\'']).next();
         prefix.is_some_and(|prefix| is_format_prefix(prefix.as_bytes()))
     }

@@ -227,6 +227,11 @@ impl Reader {
             _ if DECORATORS.contains(&name) => {
                 Diagnostic::error(format!("`@{name}` has the wrong arguments"))
             }
+            _ if self.text(callee).ends_with("cache") => {
+                let error = Diagnostic::error("a model has no cache");
+                let help = "leave it out: terpd remembers recursive calls on cells by itself";
+                return self.report(self.span(decorator), error.with_help(help));
+            }
             _ => Diagnostic::error("unknown decorator").suggest(name, DECORATORS),
         };
         let help = "write `@Runtime([in, ...], out)`, `@CompileMe([in, ...], out)` or `@Inline()`";

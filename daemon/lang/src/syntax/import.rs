@@ -11,7 +11,9 @@ use ruff_text_size::{Ranged, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::uses::Binding;
-use super::{BUILTINS, ExprKind, Name, Reader, Span, Stmt, StmtKind, Symbol, Target, absent};
+use super::{
+    BUILTINS, ExprKind, Name, Reader, Span, Stmt, StmtKind, Symbol, Target, absent, standard,
+};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::source::Source;
@@ -23,7 +25,9 @@ pub struct Modules {
     /// The outermost statement being read: its place in the file's body, and in its text.
     pub place: (usize, TextSize),
     /// The imports of each file.
-    imports: FxHashMap<u8, Vec<Rc<Import>>>,
+    pub imports: FxHashMap<u8, Vec<Rc<Import>>>,
+    /// For a file and its name for a module that it imports whole: that module, and its position.
+    pub whole: FxHashMap<(u8, String), (String, usize)>,
     /// The files whose imports are being followed.
     open: Vec<u8>,
     /// For a file, why one of its `import *` found nothing.
@@ -33,16 +37,16 @@ pub struct Modules {
 }
 
 /// One name of an import statement.
-struct Import {
+pub struct Import {
     /// As written: `bits`, `.bits`, `lib.bits`.
-    module: String,
+    pub module: String,
     /// The name there, or `*`.
-    name: String,
-    alias: String,
-    span: Span,
+    pub name: String,
+    pub alias: String,
+    pub span: Span,
     /// The statement of the file's body that it comes before.
-    position: usize,
-    is_nested: bool,
+    pub position: usize,
+    pub is_nested: bool,
 }
 
 impl Import {
@@ -83,6 +87,14 @@ impl Reader {
         }
     }
 
+    /// The statement of the file's body that an import here comes before.
+    pub(super) fn position(&self) -> usize {
+        match self.file == self.scopes.module {
+            true => self.modules.place.0,
+            false => 0,
+        }
+    }
+
     pub(super) fn note_import(&mut self, import: &py::StmtImportFrom) {
         let dots = ".".repeat(import.level as usize);
         let module = dots + import.module.as_deref().unwrap_or_default();
@@ -90,18 +102,14 @@ impl Reader {
             self.true_division |= import.names.iter().any(|alias| &alias.name == "division");
             return;
         }
-        let (position, start) = self.modules.place;
+        let (_, start) = self.modules.place;
         for alias in &import.names {
             let import = Import {
                 module: module.clone(),
                 name: alias.name.to_string(),
                 alias: alias.asname.as_ref().unwrap_or(&alias.name).to_string(),
                 span: self.span(alias),
-                position: if self.file == self.scopes.module {
-                    position
-                } else {
-                    0
-                },
+                position: self.position(),
                 is_nested: start != import.start(),
             };
             let imports = self.modules.imports.entry(self.scopes.module).or_default();
@@ -117,6 +125,7 @@ impl Reader {
     ) -> Result<Vec<Stmt>, Diagnostic> {
         let mut imports = self.modules.imports.get(&file).cloned().unwrap_or_default();
         imports.retain(|import| !import.is_ignored());
+        imports.sort_by_key(|import| import.position);
         if imports.is_empty() {
             return Ok(body);
         }
@@ -190,9 +199,13 @@ impl Reader {
             "*" => self.scopes.globals.text(symbol).to_owned(),
             name => name.to_owned(),
         };
-        let error = match self.locate(import) {
-            Ok(path) => {
-                let file = self.load(&path, statements)?;
+        let found = match (self.locate(import), standard::module(&import.module)) {
+            (Ok(path), _) => Ok(self.load(&path, || Source::read(&path), statements)?),
+            (_, Some(own)) => Ok(self.load(own.path(), || Ok(own.clone()), statements)?),
+            (Err(why), None) => Err(why),
+        };
+        let error = match found {
+            Ok(file) => {
                 if self.modules.open.contains(&file) {
                     self.cycle(file)
                 } else {
@@ -252,7 +265,9 @@ impl Reader {
             Some(relative) => (self.module_of(import.span.file), relative),
             None => (0, &*import.module),
         };
-        if !self.sources[0].is_file() {
+        if module == standard::IMPLICIT {
+            return Err("it is no file".into());
+        } else if !self.sources[0].is_file() {
             return Err("a model that is given as text reads no files".into());
         } else if module.is_empty() || module.starts_with('.') {
             return Err(format!(
@@ -280,12 +295,17 @@ impl Reader {
     }
 
     /// Reads a file, unless it has been read, and returns its number.
-    fn load(&mut self, path: &Path, statements: &mut Vec<Stmt>) -> Result<u8, Diagnostic> {
+    fn load(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce() -> Result<Source, Diagnostic>,
+        statements: &mut Vec<Stmt>,
+    ) -> Result<u8, Diagnostic> {
         if let Some(file) = self.sources.iter().position(|source| source.path() == path) {
             return Ok(self.module_of(file as u8));
         }
         let file = self.sources.len() as u8;
-        self.sources.push(Source::read(path)?);
+        self.sources.push(read()?);
         (self.scopes.module, self.true_division) = (file, false);
         let body = self.file(file)?;
         // It has built-ins of its own, whatever the model does with their names.
@@ -324,8 +344,11 @@ impl Reader {
         let globals = &self.scopes.globals;
         let mut known = globals.of_module(file);
         known.retain(|&symbol| globals.binding(symbol) != Binding::Unbound);
-        Diagnostic::error(format!("{} has no `{name}`", self.file_name(file)))
-            .suggest(name, known.iter().map(|&symbol| globals.text(symbol)))
+        let error = Diagnostic::error(format!("{} has no `{name}`", self.file_name(file)));
+        match absent::instead_of(name) {
+            Some(help) if !self.sources[usize::from(file)].is_file() => error.with_help(help),
+            _ => error.suggest(name, known.iter().map(|&symbol| globals.text(symbol))),
+        }
     }
 }
 

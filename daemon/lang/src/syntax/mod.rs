@@ -7,16 +7,19 @@ mod boxes;
 mod call;
 mod declaration;
 mod expression;
+mod format;
 mod function;
 mod import;
 mod library;
 mod mistakes;
 mod pattern;
 mod prepare;
+mod qualified;
 mod returns;
 mod scope;
 mod signature;
 mod snippet;
+mod standard;
 mod statement;
 mod tree;
 mod uses;
@@ -30,7 +33,6 @@ pub use self::library::{BUILTINS, Builtin, METHODS, Method};
 use self::scope::Scopes;
 pub use self::signature::{Supply, has_keywords, keywords};
 use self::snippet::Snippet;
-use self::statement::Exits;
 pub use self::tree::*;
 use crate::{Diagnostic, Source, limits};
 
@@ -48,7 +50,6 @@ pub fn parse(
     diagnostics.append(&mut reader.diagnostics);
     Ok(Model {
         sources: reader.sources,
-        has_snippet: reader.has_snippet,
         read_by_functions: reader.scopes.globals.read_by_functions(),
         unknown: reader.scopes.globals.unbound(),
         names: reader.scopes.globals.into_names(),
@@ -85,7 +86,10 @@ struct Reader {
     imports_inputs: bool,
     /// Whether `from __future__ import division` has been read.
     true_division: bool,
-    loops: Vec<Exits>,
+    /// Whether the file being read has a `format` of its own.
+    hides_format: bool,
+    /// For each open loop, whether it has a `continue`.
+    loops: Vec<bool>,
     /// The first statement that works on cells in the function being read.
     cell_statement: Option<Span>,
     diagnostics: Vec<Diagnostic>,
@@ -133,6 +137,15 @@ impl Reader {
                 span.start as usize..span.end as usize,
             )
         })?;
+        self.hides_format = prepared.text.contains("format(") && {
+            let mut assigned = assigned::Assigned::default();
+            assigned.block(module.suite());
+            assigned
+                .names
+                .iter()
+                .chain(&assigned.imported)
+                .any(|name| *name == "format")
+        };
         let mut body = Vec::new();
         for statement in module.suite() {
             self.modules.place = (body.len(), statement.start());

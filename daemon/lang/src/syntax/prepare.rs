@@ -130,12 +130,7 @@ impl Scanner {
         }
         let quoted = matches!(self.bytes.get(self.at), Some(b'"' | b'\''));
         match &self.bytes[start..self.at] {
-            // A formatted string holds code, which would escape the limits. It becomes a plain one,
-            // which is refused wherever it is more than the message of an `assert` or a `raise`.
-            prefix if quoted && is_format_prefix(prefix) => {
-                let plain: &[u8] = if prefix.len() == 1 { b"u" } else { b"rb" };
-                self.bytes[start..self.at].copy_from_slice(plain);
-            }
+            prefix if quoted && is_format_prefix(prefix) => self.formatted_string(start),
             b"(" | b"[" | b"{" => {
                 self.operators += 1;
                 self.brackets.push((start, self.operators));
@@ -164,6 +159,28 @@ impl Scanner {
         Err(format!("{what} than the limit of {limit}"))
     }
 
+    /// A formatted string holds code, which counts towards the limits. If the parser might see it
+    /// end elsewhere, it becomes a plain one, which only the message of an `assert` or a `raise`
+    /// may be.
+    fn formatted_string(&mut self, prefix: usize) {
+        let start = self.at;
+        self.skip_string(self.bytes[start]);
+        match fields_nesting(&self.bytes[start..self.at]) {
+            Some(nesting)
+                if !self.bytes[prefix..start]
+                    .iter()
+                    .any(|byte| b"tT".contains(byte)) =>
+            {
+                self.operators += nesting;
+            }
+            _ => {
+                let plain: &[u8] = if start - prefix == 1 { b"u" } else { b"rb" };
+                self.bytes[prefix..start].copy_from_slice(plain);
+            }
+        }
+        self.at = start;
+    }
+
     fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
         self.at += self.bytes[self.at..]
             .iter()
@@ -189,6 +206,33 @@ impl Scanner {
         }
         self.at = self.at.min(self.bytes.len());
     }
+}
+
+/// A bound on the nesting in the fields of a formatted string, if they are short and plain.
+fn fields_nesting(string: &[u8]) -> Option<usize> {
+    let (mut depth, mut length, mut longest, mut quote) = (0usize, 0, 0, None);
+    let (mut brackets, mut in_format) = (0, false);
+    let mut bytes = string.iter().copied().peekable();
+    while let Some(byte) = bytes.next() {
+        match (byte, quote) {
+            (b'{', _) if depth == 0 && bytes.next_if_eq(&b'{').is_some() => {}
+            (b'{', None) => (depth, in_format) = (depth + 1, false),
+            _ if depth == 0 => length = 0,
+            (b'}', None) => (depth, in_format) = (depth - 1, false),
+            (b'{' | b'}' | b'\\' | b'\n', _) => return None,
+            _ if in_format => {}
+            (b'(' | b'[', None) => brackets += 1,
+            (b')' | b']', None) => brackets -= 1,
+            (b':', None) => in_format = brackets == 0 && depth == 1,
+            (b'#', None) => return None,
+            (b'"' | b'\'', None) => quote = Some(byte),
+            _ if quote == Some(byte) => quote = None,
+            _ => {}
+        }
+        length += usize::from(depth > 0 && !byte.is_ascii_whitespace());
+        longest = longest.max(length);
+    }
+    (depth == 0 && longest <= limits::NESTING).then_some(longest)
 }
 
 pub fn is_format_prefix(prefix: &[u8]) -> bool {

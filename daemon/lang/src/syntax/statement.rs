@@ -8,13 +8,6 @@ use super::uses::Binding;
 use super::{Expr, ExprKind, Loop, Method, Reader, Stmt, StmtKind, absent, wrong_arity};
 use crate::Diagnostic;
 
-/// The statements that have been seen to leave a turn of a loop.
-#[derive(Default)]
-pub struct Exits {
-    breaks: bool,
-    continues: bool,
-}
-
 impl Reader {
     pub(super) fn block(&mut self, statements: &[py::Stmt]) -> Vec<Stmt> {
         let mut block = Vec::with_capacity(statements.len());
@@ -61,6 +54,10 @@ impl Reader {
         let constant = |kind| Expr { span, kind };
         Some(match statement {
             py::Stmt::Pass(_) => return None,
+            py::Stmt::Import(import) => {
+                self.note_module(import);
+                return None;
+            }
             py::Stmt::ImportFrom(import) => {
                 self.note_import(import);
                 return None;
@@ -136,12 +133,9 @@ impl Reader {
                     None => constant(ExprKind::Nothing),
                 })
             }
-            py::Stmt::Break(_) if let Some(exits) = self.loops.last_mut() => {
-                exits.breaks = true;
-                StmtKind::Break
-            }
-            py::Stmt::Continue(_) if let Some(exits) = self.loops.last_mut() => {
-                exits.continues = true;
+            py::Stmt::Break(_) if !self.loops.is_empty() => StmtKind::Break,
+            py::Stmt::Continue(_) if let Some(continues) = self.loops.last_mut() => {
+                *continues = true;
                 StmtKind::Continue
             }
             py::Stmt::Global(_) => return None,
@@ -163,13 +157,12 @@ impl Reader {
     }
 
     fn repeated(&mut self, body: &[py::Stmt], otherwise: &[py::Stmt]) -> Loop {
-        self.loops.push(Exits::default());
+        self.loops.push(false);
         let body = self.block(body);
-        let Exits { breaks, continues } = self.loops.pop().unwrap_or_default();
+        let continues = self.loops.pop().unwrap_or_default();
         Loop {
             body,
             otherwise: self.block(otherwise),
-            breaks,
             continues,
         }
     }

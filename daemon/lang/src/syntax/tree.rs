@@ -13,7 +13,6 @@ use crate::source::Source;
 pub struct Model {
     /// The model's file, then its snippet's if it has one, then those that it imports.
     pub sources: Vec<Source>,
-    pub has_snippet: bool,
     /// The text of each [`Symbol`]. The first ones are those of [`super::BUILTINS`].
     pub names: Vec<String>,
     /// For each symbol, whether some function reads the global of that name.
@@ -30,16 +29,6 @@ pub struct Model {
 impl Model {
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.names[symbol.index()]
-    }
-
-    pub fn imported(&self) -> &[Source] {
-        &self.sources[1 + usize::from(self.has_snippet)..]
-    }
-
-    pub fn text(&self, span: Span) -> &str {
-        let text = self.sources[span.file as usize].text();
-        text.get(span.start as usize..span.end as usize)
-            .unwrap_or_default()
     }
 
     pub fn point(&self, span: Span, diagnostic: Diagnostic) -> Diagnostic {
@@ -135,8 +124,7 @@ pub struct Loop {
     pub body: Vec<Stmt>,
     /// Runs unless the loop ends by `break`.
     pub otherwise: Vec<Stmt>,
-    /// Whether the body has a `break` of this loop's, and a `continue`.
-    pub breaks: bool,
+    /// Whether the body has a `continue` of this loop's.
     pub continues: bool,
 }
 

@@ -162,7 +162,11 @@ impl Globals {
             .collect()
     }
 
-    pub fn into_names(self) -> Vec<String> {
+    /// A name from a module that is imported whole loses the part before its dot.
+    pub fn into_names(mut self) -> Vec<String> {
+        for name in &mut self.names {
+            name.drain(..name.rfind('.').map_or(0, |dot| dot + 1));
+        }
         self.names
     }
 

@@ -149,8 +149,9 @@ impl Task {
     }
 
     /// The files that the model imports.
-    pub fn imports(&self) -> &[Source] {
-        self.model.sources.get(self.named..).unwrap_or_default()
+    pub fn imports(&self) -> Vec<&Source> {
+        let imported = self.model.sources.iter().skip(self.named);
+        imported.filter(|source| source.is_file()).collect()
     }
 
     /// Runs the model with these params on one example, by an interpreter of its own.
@@ -217,7 +218,7 @@ impl Task {
             inputs: &inputs,
             outputs: &outputs,
             cells: template.lowered.cells,
-            from_end: &Default::default(),
+            from_end: &template.lowered.from_end,
         };
         verify::run(&trial, wanted)
     }

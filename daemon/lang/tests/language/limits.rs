@@ -29,14 +29,11 @@ fn sizes_past_a_limit_are_refused() {
             "p = Param(2)[2 * 10**6]",
             "more Param, Input and Output cells",
         ),
-        ("p = Param(10**9)", "size of a domain is 1000000000"),
-        (
-            "p = Param(10**5)[2]; k = p[0] * p[1]",
-            "table of 100000 x 100000",
-        ),
-        ("k = 10**10**10", "overflows a 64-bit integer"),
-        ("k = 1 << 10**10", "overflows a 64-bit integer"),
-        ("k = 99999999999999999999", "overflows a 64-bit integer"),
+        ("p = Param(2**64 + 1)", "limit of 2**64"),
+        ("k = 10**10**10", "limit of 4096 bits"),
+        ("k = 1 << 10**10", "limit of 4096 bits"),
+        ("p = Param(2**64); k = 1 << p", "limit of 4096 bits"),
+        ("p = Param(256); k = p**p**p", "limit of 4096 bits"),
     ] {
         assert_refused(model, "[]", words);
     }

@@ -56,8 +56,9 @@ fn a_remainder_is_taken_before_the_table_grows() {
 }
 
 #[test]
-fn an_early_remainder_hides_no_overflow() {
-    let model = format!("{CELLS}y.set_to((word * p * word * word * word) % 256)\n");
-    let error = task(&model, r#"[{"a": 0, "b": 0, "word": 0, "y": 0}]"#).err();
-    assert!(error.unwrap().to_string().contains("overflows"));
+fn a_product_may_be_wider_than_a_machine_word() {
+    assert_computes(
+        "y.set_to((word * p * word * word * word >> 62) % 256)",
+        |[_, _, word, p]| ((i128::from(word).pow(4) * i128::from(p)) >> 62) as i64 % 256,
+    );
 }

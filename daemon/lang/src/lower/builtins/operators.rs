@@ -56,7 +56,7 @@ fn binary_slowly(store: &mut Store, operator: Operator, a: &Value, b: &Value) ->
         }
         (Operator::Modulo, ..) if a.is_string() => {
             let stop = Stop::mismatch("formatting with `%` is not supported in a model");
-            Err(stop.with_help("join the parts with `+` and `str`"))
+            Err(stop.with_help("write a formatted string: `f\"{name}-{n:02d}\"`"))
         }
         _ => {
             let (a, b) = (number(store, &a)?, number(store, &b)?);

@@ -1,0 +1,86 @@
+from collections.abc import Callable
+from typing import Any
+
+
+def add(a: Any, b: Any) -> Any:
+    return a + b
+
+
+def and_(a: Any, b: Any) -> Any:
+    return a & b
+
+
+def eq(a: Any, b: Any) -> Any:
+    return a == b
+
+
+def floordiv(a: Any, b: Any) -> Any:
+    return a // b
+
+
+def ge(a: Any, b: Any) -> Any:
+    return a >= b
+
+
+def getitem(a: Any, b: Any) -> Any:
+    return a[b]
+
+
+def gt(a: Any, b: Any) -> Any:
+    return a > b
+
+
+def le(a: Any, b: Any) -> Any:
+    return a <= b
+
+
+def lshift(a: Any, b: Any) -> Any:
+    return a << b
+
+
+def lt(a: Any, b: Any) -> Any:
+    return a < b
+
+
+def mod(a: Any, b: Any) -> Any:
+    return a % b
+
+
+def mul(a: Any, b: Any) -> Any:
+    return a * b
+
+
+def ne(a: Any, b: Any) -> Any:
+    return a != b
+
+
+def or_(a: Any, b: Any) -> Any:
+    return a | b
+
+
+def rshift(a: Any, b: Any) -> Any:
+    return a >> b
+
+
+def sub(a: Any, b: Any) -> Any:
+    return a - b
+
+
+def xor(a: Any, b: Any) -> Any:
+    return a ^ b
+
+
+def invert(a: Any) -> Any:
+    return ~a
+
+
+def neg(a: Any) -> Any:
+    return -a
+
+
+def not_(a: Any) -> Any:
+    return not a
+
+
+def itemgetter(first: Any, *others: Any) -> Callable[[Any], Any]:
+    return lambda items: tuple(items[key] for key in (first, *others)) if others else items[first]
