@@ -58,6 +58,62 @@ fn an_example_on_which_every_program_faults_is_a_core_without_outputs() {
 }
 
 #[test]
+fn the_line_is_named_where_a_program_that_would_fit_faults() {
+    let cells = "a, c = Param(100), Param(100)\nx = Input(100)\ny = Output(100)\n";
+    let data = Vec::from_iter([0, 3, 8, 50].map(|x| json!({"x": x, "y": (37 * x + 11) % 100})));
+    for (rest, line) in [
+        ("t = Var(100)\nt.set_to(a * x + c)\ny.set_to(t % 100)", 5),
+        ("y.set_to(list(range(100))[a * x + c])", 4),
+        ("assert a < 10\ny.set_to((a * x + c) % 100)", 4),
+        (
+            "t = Var(9)\nassert c > 50\nt.set_to(a)\ny.set_to((t * x + c) % 100)",
+            5,
+        ),
+    ] {
+        let sandbox = task(&format!("{cells}{rest}\n"), &json!(data), &[]);
+        let blame = &sandbox.solve("--explain").exits(1).json()["blame"];
+        assert_eq!(blame["params"], json!({"a": 37, "c": 11}), "{rest}");
+        assert_eq!(blame["fault"]["line"], line, "{rest}");
+        let text = sandbox.run("solve add.py add_data.json --explain").stdout;
+        assert_has(&text, &format!("add.py:{line}:"));
+    }
+}
+
+#[test]
+fn examples_that_contradict_each_other_blame_no_line() {
+    let model = "k = Param(9)\nx = Input(9)\ny = Output(9)\nt = Var(9)\n\
+                 t.set_to(x + k)\nassert k > 0\ny.set_to(t)\n";
+    let sandbox = task(model, &json!([{"x": 1, "y": 2}, {"x": 1, "y": 3}]), &[]);
+    let result = sandbox.solve("--explain").exits(1).json();
+    assert_eq!(
+        (&result["core"], result.get("blame")),
+        (&json!([0, 1]), None)
+    );
+}
+
+#[test]
+fn a_core_and_an_ambiguity_speak_of_whole_wide_and_ragged_cells() {
+    let model = "k = Param(2**40)\nx = Input(2**40)[:2]\ny = Output(2**40)[:2]\n\
+                 y.set_to([v | k for v in x])\n";
+    let high = 1u64 << 39;
+    let data =
+        json!([{"x": [1], "y": [high + 1]}, {"x": [], "y": []}, {"x": [2, 4], "y": [2, null]}]);
+    let result = task(model, &data, &[]).solve("--explain").exits(1).json();
+    assert_eq!(result["core"], json!([0, 2]));
+    assert_eq!(result["core_outputs"][0], json!(["len(y)", "y[0]"]));
+
+    let sandbox = task(model, &json!([{"x": [high], "y": [high + 1]}]), &[]);
+    let result = sandbox.solve("--explain --solutions 5").exits(0).json();
+    assert_eq!(result["programs"].as_array().unwrap().len(), 2);
+    assert_eq!(result["programs_exhausted"], true);
+    let ambiguity = &result["ambiguity"];
+    let [first, second] = [&result, ambiguity].map(|one| one["params"]["k"].as_u64().unwrap());
+    assert_eq!(first ^ second, high);
+    assert_eq!(ambiguity["near"]["distance"], 1);
+    assert_ne!(ambiguity["outputs"][0], ambiguity["outputs"][1]);
+}
+
+#[test]
 fn the_input_is_one_cell_from_an_example_and_both_answers_pass_run() {
     let sandbox = task(TABLE, &json!([{"x": [1, 2], "y": 1}]), &[]);
     let result = sandbox.solve("--explain").exits(0).json();

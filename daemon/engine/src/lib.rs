@@ -55,7 +55,8 @@ pub use input::files::Input;
 pub use input::settings::{BackendOption, Settings};
 pub use portfolio::listing::BackendInfo;
 pub use report::answers::{
-    Ambiguity, Core, Disagreement, FailedExample, Minimum, Near, NearestMiss, Programs, cell_names,
+    Ambiguity, Blame, Core, Disagreement, FailedExample, Minimum, Near, NearestMiss, Programs,
+    cell_names,
 };
 pub use report::backend::{BackendOutcome, BackendReport};
 pub use report::event::Event;

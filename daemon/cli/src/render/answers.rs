@@ -1,6 +1,6 @@
 //! The parts of a result that go beyond its program: a core, an ambiguity, a nearest miss.
 
-use terpd_engine::{Ambiguity, Core, Disagreement, FailedExample, Minimum, NearestMiss};
+use terpd_engine::{Ambiguity, Blame, Core, Disagreement, FailedExample, Minimum, NearestMiss};
 use terpd_engine::{Programs, Task, Values, cell_names};
 use terpd_lang::printable;
 
@@ -52,6 +52,17 @@ pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
             &format!("\n{count} in all: it is proved that any other differs in dead cells alone\n");
     }
     text
+}
+
+pub fn blame(task: &Task, blame: &Blame, look: Look) -> String {
+    let title = look.paint(Tone::Notable, "the model may be at fault");
+    let listing = program::render(task, &blame.values, &[], &[], look);
+    format!(
+        "\n{title}: this would fit every example but for a domain, an index or an `assert`\n\n\
+         {listing}\nOn example {}:\n{}\nIf the model is right as it stands, the examples conflict.\n",
+        blame.fault.example,
+        look.diagnostic(&blame.fault.diagnostic),
+    )
 }
 
 pub fn core(task: &Task, core: &Core) -> String {

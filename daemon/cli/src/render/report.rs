@@ -78,6 +78,12 @@ fn body(task: &Task, report: &Report, look: Look) -> String {
                 .map(|one| answers::ambiguity(task, params, one, look)),
         );
     }
+    text.extend(
+        report
+            .blame
+            .iter()
+            .map(|one| answers::blame(task, one, look)),
+    );
     text.extend(report.core.iter().map(|core| answers::core(task, core)));
     text.extend(
         report

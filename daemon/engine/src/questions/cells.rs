@@ -5,6 +5,15 @@ use std::ops::Range;
 
 use terpd_plugin_api::{Cell, Part};
 
+/// The model's cell of which this is all or a limb. Its size stops at `u32::MAX`.
+pub(crate) fn whole(cell: &Cell) -> Cell {
+    let Part::Limb(largest) = cell.part else {
+        return cell.clone();
+    };
+    let size = u32::try_from(largest.saturating_add(1)).unwrap_or(u32::MAX);
+    Cell::new(&cell.name, cell.whole_index().into(), size)
+}
+
 /// How one of a Problem's lists of cells makes up the model's.
 pub(super) struct Columns<'a> {
     cells: &'a [Cell],
@@ -49,14 +58,9 @@ impl<'a> Columns<'a> {
         self.cells[column].part == Part::Length
     }
 
-    /// The model's cell of which this column is all or a limb. Its size stops at `u32::MAX`.
+    /// [`whole`] of the cell in this column.
     pub fn whole(&self, column: usize) -> Cell {
-        let cell = &self.cells[column];
-        let Part::Limb(largest) = cell.part else {
-            return cell.clone();
-        };
-        let size = u32::try_from(largest.saturating_add(1)).unwrap_or(u32::MAX);
-        Cell::new(&cell.name, cell.whole_index().into(), size)
+        whole(&self.cells[column])
     }
 
     /// For each column, whether it lies past the end of a ragged row when they have these values.

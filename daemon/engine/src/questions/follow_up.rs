@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{ambiguity, core, programs};
+use super::{ambiguity, blame, core, programs};
 use crate::input::settings::Settings;
 use crate::race::context::Context;
 use crate::report::result::{Report, Status};
@@ -26,5 +26,6 @@ pub(crate) fn follow_up(context: &Context, settings: &Settings, report: &mut Rep
         }
     } else if settings.explain && report.status == Status::Unsatisfiable {
         report.core = Some(core::find(context, &task, patience, warnings));
+        report.blame = blame::find(context, &task, patience);
     }
 }

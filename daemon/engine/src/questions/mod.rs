@@ -2,7 +2,8 @@
 //! portfolio as a derived Problem, and whatever comes back goes through the verifier.
 
 mod ambiguity;
-mod cells;
+mod blame;
+pub mod cells;
 mod contrast;
 mod core;
 pub mod dead;

@@ -52,6 +52,17 @@ pub struct Core {
     pub minimal: bool,
 }
 
+/// A program that would fit every example if a domain, an index or an `assert` were overlooked.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Blame {
+    /// Its params. It is **not** a solution.
+    #[serde(rename = "params")]
+    pub values: Values,
+    /// Its first fault, with the line in the model.
+    pub fault: FailedExample,
+}
+
 /// Whether the examples settle what the program answers.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use terpd_lang::{Cells, Diagnostic, Task, Values};
 use terpd_plugin_api::Cell;
 
-use super::answers::{Ambiguity, Core, Minimum, NearestMiss, Programs, as_names};
+use super::answers::{Ambiguity, Blame, Core, Minimum, NearestMiss, Programs, as_names};
 use super::backend::BackendReport;
 
 /// The version of the JSON. It changes only if the meaning of a field does.
@@ -53,6 +53,9 @@ pub struct Report {
     /// The answer to [`Settings::explain`](crate::Settings::explain), when unsatisfiable.
     #[serde(flatten)]
     pub core: Option<Core>,
+    /// Beside a core, the model's line that alone keeps a program from fitting, if one was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blame: Option<Blame>,
     /// The answer to [`Settings::explain`](crate::Settings::explain), when solved, unless the
     /// question stayed open.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -94,6 +97,7 @@ impl Report {
             programs: None,
             minimum: None,
             core: None,
+            blame: None,
             ambiguity: None,
             nearest_miss: None,
             batches: Vec::new(),
