@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use crate::data::{HyperSets, Hypers, RawBatch, is_data, read_batches};
 use crate::examples::{check_examples, check_header, check_outputs};
 use crate::syntax::{self, Model};
+use crate::task::check_specification;
 use crate::template::{Template, instantiate};
 use crate::{Batch, Diagnostic, Severity, Source, Task, limits};
 
@@ -268,6 +269,7 @@ fn assemble(
             sources,
             settings,
         ));
+        diagnostics.extend(check_specification(&model, &templates[0], &batches[0]));
         batches[0].lacks_outputs = check_header(&templates[0], &raw[0]);
         diagnostics.extend(check_outputs(&model, &templates[0], &batches[0]));
     }

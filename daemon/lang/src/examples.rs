@@ -19,7 +19,7 @@ pub fn check_examples(
     if train.examples().is_empty() {
         if lowered.inputs.is_empty() {
             train.push(Example::new(Vec::new(), vec![None; lowered.outputs.len()]));
-        } else if !settings.check_only {
+        } else if !settings.check_only && !lowered.specification.ensures {
             let error = Diagnostic::error(format!(
                 "there is no example to give `{}` a value",
                 lowered.inputs[0].name

@@ -37,8 +37,12 @@ pub use diagnostic::{Diagnostic, Severity, nearest, printable};
 pub use domain::Domain;
 pub use lower::Leniency;
 #[doc(hidden)]
+pub use lower::{Objective, Specification};
+#[doc(hidden)]
 pub use outline::Outline;
 pub use source::Source;
 pub use task::{Batch, Run, Size, Task};
 pub use value::{Value, Values};
+#[doc(hidden)]
+pub use verify::Ending;
 pub use verify::{Failure, Mismatch, Miss};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::cells::Kind;
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
-use crate::syntax::{self, Stmt, StmtKind};
+use crate::syntax::{self, Specifier, Stmt, StmtKind};
 
 /// What a file needs in order to be a task.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,7 +13,7 @@ use crate::syntax::{self, Stmt, StmtKind};
 pub struct Outline {
     /// Whether it declares a Param.
     pub has_params: bool,
-    /// Whether it declares an Input, or has a marker for observed inputs or outputs.
+    /// Whether it has a marker for observed inputs or outputs, or an Input and no `ensure`.
     pub needs_data: bool,
     /// Whether it declares a Hyper.
     pub needs_hypers: bool,
@@ -35,8 +35,8 @@ impl Outline {
             let functions = model.functions.iter().map(|function| &function.body);
             let mut bodies = functions.chain([&model.body]);
             outline.has_params = bodies.clone().any(|body| declares(body, Kind::Param));
-            outline.needs_data =
-                has_marker(source) || bodies.any(|body| declares(body, Kind::Input));
+            let has_inputs = bodies.any(|body| declares(body, Kind::Input));
+            outline.needs_data = has_marker(source) || has_inputs && !model.has(Specifier::Ensure);
             outline.needs_hypers = !model.hypers.is_empty();
             outline.is_guess = false;
         }
@@ -51,7 +51,7 @@ impl Outline {
         };
         Self {
             has_params: calls("Param"),
-            needs_data: calls("Input") || has_marker(source),
+            needs_data: calls("Input") && !calls("ensure") || has_marker(source),
             needs_hypers: calls("Hyper"),
             imports: Vec::new(),
             is_guess: true,

@@ -43,6 +43,11 @@ impl Template {
         )
     }
 
+    /// The inputs that these columns spell. Cells whose columns are `None` are not set.
+    pub fn input_values(&self, columns: &[Option<u32>]) -> Values {
+        self.inputs.read(&self.lowered.arrays, |at| columns[at])
+    }
+
     pub fn example_of(&self, inputs: &Values, outputs: &Values) -> Option<Example> {
         let arrays = &self.lowered.arrays;
         let input = |(entry, left_out)| match entry {

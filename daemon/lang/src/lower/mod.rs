@@ -10,6 +10,7 @@ mod budget;
 mod builtins;
 mod circuit;
 mod request;
+mod specification;
 mod stop;
 mod store;
 mod values;
@@ -17,4 +18,5 @@ mod views;
 mod walk;
 
 pub use self::request::{GivenVars, Leniency, Request, Role, Roles};
+pub use self::specification::{Objective, Specification};
 pub use self::views::{Lowered, gates, graph, lenient, survey, words};

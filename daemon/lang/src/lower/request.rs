@@ -44,6 +44,8 @@ pub enum Leniency {
     Indices,
     Asserts,
     All,
+    /// `ensure`, `assume` and costs are left out, and no other fault is overlooked.
+    Specification,
 }
 
 impl Request<'_> {

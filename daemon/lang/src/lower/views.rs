@@ -9,6 +9,7 @@ use super::budget::Budget;
 use super::circuit::path::Step;
 use super::circuit::{Circuit, Style, gates_view, words};
 use super::request::Request;
+use super::specification::Specification;
 use super::stop::Stop;
 use super::store::Store;
 use super::store::array::Arrays;
@@ -35,6 +36,7 @@ pub struct Lowered {
     pub has_terms: bool,
     pub cells: usize,
     pub observes: bool,
+    pub specification: Specification,
     /// Whether a Var was read in case examples give it, which leaves the circuit incomplete.
     pub is_tentative: bool,
     /// The outputs that no path sets, by position, each with where it is declared.
@@ -194,10 +196,10 @@ fn finish(mut walk: Walk, ended: Result<(), Stop>) -> Result<Lowered, Failure> {
     let has_terms = !walk.store.heap.circuit.terms.is_empty();
     let written = ended.and_then(|()| match walk.store.has_errors {
         true => Err(Stop::Enough),
-        false => write(&mut walk.store),
+        false => Ok((specify(&mut walk)?, write(&mut walk.store)?)),
     });
-    let words = match written {
-        Ok(words) => words,
+    let (specification, words) = match written {
+        Ok(written) => written,
         Err(Stop::Cancelled) => return Err(Failure::Stopped),
         Err(stop) => {
             if let Stop::Problem(problem) = stop {
@@ -240,13 +242,30 @@ fn finish(mut walk: Walk, ended: Result<(), Stop>) -> Result<Lowered, Failure> {
         words,
         has_terms,
         cells: arrays.cells.len() - lengths,
-        observes: walk.observes,
+        observes: walk.observes || specification.ensures || specification.cost.is_some(),
+        specification,
         is_tentative: arrays.is_tentative,
         never_set,
         from_end: walk.findings.from_end,
         unrolled: walk.findings.unrolled,
         warnings: walk.report.finish(),
     })
+}
+
+/// The specification of a finished walk. Only the first view has one.
+fn specify(walk: &mut Walk) -> Result<Specification, Stop> {
+    let arrays = &walk.store.arrays;
+    let model = arrays.request.model;
+    if model.specification.is_empty() || arrays.known_params.is_some() {
+        return Ok(Specification::default());
+    }
+    let ids = unknown_ids(&arrays.params);
+    let (mut specification, warnings) = walk.stated.write(&mut walk.store, &ids)?;
+    specification.ensures |= model.ensures();
+    for (span, warning) in warnings {
+        walk.report.warn(span, warning);
+    }
+    Ok(specification)
 }
 
 /// The words view of a finished walk.
@@ -261,11 +280,7 @@ fn write(store: &mut Store) -> Result<Words, Stop> {
         return Ok(tables_only(builder, roots, outputs.len(), params).into());
     }
     let mut builder = WordsBuilder::new();
-    let node = |((cell, pinned), &id): (&(Cell, Option<u32>), _)| match pinned {
-        Some(value) => builder.constant((*value).into()),
-        None => builder.param(id, cell.size),
-    };
-    let nodes = Vec::from_iter(params.iter().zip(&ids).map(node));
+    let nodes = words::params(&mut builder, params, &ids);
     let cells = Vec::from_iter(params.iter().map(|(cell, _)| cell.clone()));
     let bounds = builder.well_formed(&cells, &nodes);
     let source = (circuit.builder.graph(), &circuit.terms);

@@ -19,6 +19,7 @@ mod returns;
 mod scope;
 mod signature;
 mod snippet;
+mod specification;
 mod standard;
 mod statement;
 mod tree;
@@ -57,6 +58,7 @@ pub fn parse(
         body,
         hypers: reader.hypers,
         imports_inputs: reader.imports_inputs,
+        specification: reader.specification,
     })
 }
 
@@ -84,6 +86,7 @@ struct Reader {
     hypers: std::collections::BTreeSet<String>,
     snippet: Snippet,
     imports_inputs: bool,
+    specification: Vec<(Specifier, Span)>,
     /// Whether `from __future__ import division` has been read.
     true_division: bool,
     /// Whether the file being read has a `format` of its own.
@@ -117,7 +120,8 @@ impl Reader {
                 return Err(error.in_file(self.sources[0].path()));
             }
             self.check_snippet_placed();
-            let body = self.with_imports(0, body)?;
+            let mut body = self.with_imports(0, body)?;
+            self.specification = self.find_specification(&mut body);
             self.check_uses();
             self.infer_inline();
             Ok(body)

@@ -24,9 +24,22 @@ pub struct Model {
     pub hypers: BTreeSet<String>,
     /// Whether it has the paper's marker for inputs, and so expects data to set some Vars.
     pub imports_inputs: bool,
+    /// Its [`StmtKind::Specify`] statements.
+    pub specification: Vec<(Specifier, Span)>,
 }
 
 impl Model {
+    /// Whether any of its files has such a statement, reached or not.
+    pub fn has(&self, specifier: Specifier) -> bool {
+        self.specification.iter().any(|(one, _)| *one == specifier)
+    }
+
+    /// Whether its own file has an `ensure`, reached or not.
+    pub fn ensures(&self) -> bool {
+        let mut all = self.specification.iter();
+        all.any(|(one, span)| *one == Specifier::Ensure && span.file == 0)
+    }
+
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.names[symbol.index()]
     }
@@ -113,10 +126,20 @@ pub enum StmtKind {
     While(Expr, Loop),
     With(Expr, Option<Name>, Vec<Stmt>),
     Assert(Expr),
+    /// What a program must be like. It is no part of what the program computes.
+    Specify(Specifier, Expr),
     Return(Expr),
     Break,
     Continue,
     Evaluate(Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Specifier {
+    Ensure,
+    Assume,
+    Minimize,
+    Maximize,
 }
 
 #[derive(Clone, Debug)]

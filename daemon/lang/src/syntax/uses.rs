@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::CORE_BUILTINS;
-use super::{BUILTINS, FunctionId, Reader, Span, Symbol, absent, wrong_arity, wrong_rank};
+use super::{BUILTINS, FunctionId, Reader, Span, Specifier, Symbol, absent, wrong_arity, wrong_rank};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 
@@ -180,6 +180,9 @@ impl Globals {
     }
 
     fn unknown(&self, name: &str, module: u8, in_function: bool) -> Diagnostic {
+        if let Some(specifier) = Specifier::named(name) {
+            return specifier.misuse();
+        }
         let error = Diagnostic::error(format!("unknown name `{name}`"));
         if let Some(help) = absent::instead_of(name) {
             return error.with_help(help);
@@ -193,6 +196,7 @@ impl Globals {
             .map(|&symbol| self.text(symbol))
             .chain(BUILTINS.iter().map(|builtin| builtin.0))
             .chain(["Param", "Var", "Input", "Output", "Hyper"])
+            .chain(["ensure", "assume", "minimize", "maximize"])
             .filter(|text| *text != name);
         // The paper's models put `const_` before their constants, and it is easily left out.
         let prefixed = |text: &&str| {

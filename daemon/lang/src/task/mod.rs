@@ -1,6 +1,7 @@
 //! A compiled task: the Problem to hand to backends, and the means to verify what comes back.
 
 mod size;
+mod specification;
 mod values;
 mod views;
 
@@ -11,11 +12,12 @@ use std::sync::{Arc, OnceLock};
 use terpd_plugin_api::{Example, Problem};
 
 pub use self::size::Size;
+pub(crate) use self::specification::check_specification;
 use crate::source::Source;
 use crate::syntax::Model;
 use crate::template::Template;
 use crate::value::Values;
-use crate::verify::{self, Trial};
+use crate::verify::{self, Ending, Trial};
 use crate::{Array, Cells, Diagnostic, Failure};
 
 /// A model with its hyperparameters and examples.
@@ -103,7 +105,7 @@ impl Task {
             params,
             lowered.inputs.clone(),
             lowered.outputs.clone(),
-            batches[0].examples.clone(),
+            lowered.specification.posed(&batches[0].examples),
         );
         problem.words = Some(views.swap_remove(0));
         Self {
@@ -160,9 +162,7 @@ impl Task {
     ///
     /// If there is no such batch or example.
     pub fn check(&self, params: &Values, batch: usize, example: usize) -> Result<(), Failure> {
-        let batch = &self.batches[batch];
-        self.trial(params, batch.template, &batch.examples[example], &[])
-            .0
+        self.ending(params, batch, example).map(drop)
     }
 
     /// As [`Task::check`], with the values of all cells.
@@ -208,15 +208,24 @@ impl Task {
         template: usize,
         example: &Example,
         wanted: &[Array],
-    ) -> (Result<(), Failure>, Values) {
+    ) -> (Result<Ending, Failure>, Values) {
         let template = &self.templates[template];
         let (inputs, outputs) = template.example_values(example);
+        self.interpret(template, [params, &inputs, &outputs], wanted)
+    }
+
+    fn interpret(
+        &self,
+        template: &Template,
+        [params, inputs, outputs]: [&Values; 3],
+        wanted: &[Array],
+    ) -> (Result<Ending, Failure>, Values) {
         let trial = Trial {
             model: &self.model,
             hypers: &template.hypers,
             params,
-            inputs: &inputs,
-            outputs: &outputs,
+            inputs,
+            outputs,
             cells: template.lowered.cells,
             from_end: &template.lowered.from_end,
         };

@@ -26,6 +26,10 @@ pub struct Machine<'a> {
     pub loops: Vec<(Symbol, i64)>,
     /// The steps left to the model, or to the function that computes with integers.
     pub fuel: u64,
+    /// What `minimize` or `maximize` has been given.
+    pub cost: Option<i128>,
+    /// Whether the fault that ends the run is an `assume`'s.
+    pub is_excused: bool,
     depth: usize,
 }
 
@@ -50,6 +54,8 @@ impl<'a> Machine<'a> {
             spilled: Value::None,
             loops: Vec::new(),
             fuel: limits::STEPS,
+            cost: None,
+            is_excused: false,
             depth: 0,
         }
     }

@@ -50,12 +50,26 @@ pub struct Trial<'a> {
     pub from_end: &'a FxHashSet<Span>,
 }
 
+/// How a run ended that did not fail.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// It got to the end, and gave this to `minimize` or `maximize`.
+    Passed(Option<i128>),
+    /// It failed an `assume`, and does not count.
+    Excused,
+}
+
 /// Runs the trial. Returns how it ended, and the final values of the cells of `wanted`.
-pub fn run(trial: &Trial, wanted: &[Array]) -> (Result<(), Failure>, Values) {
+pub fn run(trial: &Trial, wanted: &[Array]) -> (Result<Ending, Failure>, Values) {
     let mut machine = Machine::new(trial);
     let ended = limits::with_stack(|| machine.block(&trial.model.body))
         .and_then(|_| machine.memory.compare(trial.outputs));
-    let ended = ended.map_err(|fault| fault.into_failure(trial.model, &machine.loops));
+    let ended = match ended {
+        Ok(()) => Ok(Ending::Passed(machine.cost)),
+        Err(_) if machine.is_excused => Ok(Ending::Excused),
+        Err(fault) => Err(fault.into_failure(trial.model, &machine.loops)),
+    };
     let values = wanted
         .iter()
         .map(|array| (&*array.name, machine.memory.contents(array)));

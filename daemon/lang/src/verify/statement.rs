@@ -3,7 +3,7 @@
 use super::failure::{Outcome, fault};
 use super::machine::Machine;
 use super::value::Value;
-use crate::syntax::{Expr, ExprKind, Loop, Span, Stmt, StmtKind, Target};
+use crate::syntax::{Expr, ExprKind, Loop, Span, Specifier, Stmt, StmtKind, Target};
 
 /// How a block ended, if not by running to its end.
 pub enum Exit {
@@ -90,6 +90,7 @@ impl Machine<'_> {
             }
             StmtKind::Assert(test) if self.holds(test)? => {}
             StmtKind::Assert(_) => return fault(span, "this assertion fails"),
+            StmtKind::Specify(specifier, argument) => self.specify(*specifier, argument, span)?,
             StmtKind::Break => return Ok(Some(Exit::Break)),
             StmtKind::Continue => return Ok(Some(Exit::Continue)),
             StmtKind::Evaluate(value) => drop(match &value.kind {
@@ -98,6 +99,26 @@ impl Machine<'_> {
             }),
         }
         Ok(None)
+    }
+
+    #[inline(never)]
+    fn specify(&mut self, specifier: Specifier, argument: &Expr, span: Span) -> Outcome<()> {
+        match specifier {
+            Specifier::Ensure | Specifier::Assume if self.holds(argument)? => Ok(()),
+            Specifier::Ensure => fault(span, "this `ensure` fails"),
+            Specifier::Assume => {
+                self.is_excused = true;
+                fault(span, "")
+            }
+            Specifier::Minimize | Specifier::Maximize => {
+                let cost = self.value(argument)?;
+                match i128::try_from(self.integer(&cost, argument.span)?) {
+                    Ok(cost) if self.cost.replace(cost).is_none() => Ok(()),
+                    Ok(_) => fault(span, "a run has one cost"),
+                    Err(_) => fault(span, "this has too many bits"),
+                }
+            }
+        }
     }
 
     #[inline(never)]

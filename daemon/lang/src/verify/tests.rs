@@ -31,7 +31,7 @@ fn verify(model: &Model, [params, inputs, outputs]: [&Json; 3]) -> Result<(), Fa
         cells: 0,
         from_end: &Default::default(),
     };
-    super::run(&trial, &[]).0
+    super::run(&trial, &[]).0.map(drop)
 }
 
 /// Returns how many runs end well, and how many in a fault.

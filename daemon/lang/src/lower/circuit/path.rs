@@ -82,6 +82,21 @@ impl Circuit {
         Ok(!passing.is_empty())
     }
 
+    /// Whether `test` is 0. What follows may take it that it is not.
+    pub fn fails(&mut self, test: &Number) -> Result<NodeId> {
+        let truth = self.truth(test)?;
+        if let Some(truth) = truth.constant() {
+            return Ok(if truth == 0 { self.yes } else { self.no });
+        }
+        let column = self.column(&truth)?;
+        let fails = Short::from_iter(column.entries.iter().map(|&entry| u32::from(entry == 0)));
+        let fails = self.tables.map(&mut self.builder, column.root, &fails);
+        if let [(passing, true), ..] = &column.truths()[..] {
+            self.suppose(column.root, passing);
+        }
+        Ok(fails)
+    }
+
     /// Whether `first`, if there is one, or `second` is 1.
     pub fn or(&mut self, first: Option<NodeId>, second: NodeId) -> NodeId {
         first.map_or(second, |first| self.logic([0, 1, 1, 1], first, second))

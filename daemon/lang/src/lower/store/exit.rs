@@ -33,6 +33,15 @@ pub struct Exit {
     value: Value,
 }
 
+/// The target of the runs that fail an `assume`.
+const NOWHERE: usize = usize::MAX;
+
+impl Exit {
+    pub fn lands(&self) -> bool {
+        self.target != NOWHERE
+    }
+}
+
 /// How things stood when a scope opened.
 pub struct Opened {
     depth: usize,
@@ -110,6 +119,36 @@ impl Store<'_> {
             self.heap.circuit.path.gone = Some(guard);
         }
         Stop::Gone
+    }
+
+    /// Lets the runs for which `test` is 0 leave for good. Says whether there can be any.
+    pub fn assume(&mut self, test: &Number) -> Result<bool> {
+        let circuit = &mut self.heap.circuit;
+        let guard = circuit.fails(test)?;
+        if guard == circuit.no || circuit.path.doomed {
+            return Ok(false);
+        }
+        circuit.path.gone = Some(circuit.or(circuit.path.gone, guard));
+        self.exits.push(Exit {
+            target: NOWHERE,
+            guard,
+            changes: Changes::default(),
+            value: Value::None,
+        });
+        Ok(true)
+    }
+
+    /// Once the model has run: for each `assume`, whether a run gets to it and fails it.
+    pub fn assumptions(&self) -> impl Iterator<Item = NodeId> {
+        let exits = self.exits.iter().filter(|exit| !exit.lands());
+        exits.map(|exit| exit.guard)
+    }
+
+    /// The nodes that decide whether a run that counts gets here.
+    pub fn deciders(&self) -> Vec<NodeId> {
+        let exits = self.exits.iter().filter(|exit| exit.lands());
+        let guards = exits.map(|exit| exit.guard);
+        guards.chain(self.gates.iter().copied()).collect()
     }
 
     /// Closes a scope. `ending` is how the runs that took no exit ended, with their value if any
@@ -190,7 +229,7 @@ impl Store<'_> {
         Trial(opened, path)
     }
 
-    /// Ends a trial that left no exits, and returns its conditions unless it is taken back.
+    /// Ends a trial that left no exits to land, and returns its conditions unless it is taken back.
     pub fn end_trial(&mut self, Trial(opened, path): Trial, is_kept: bool) -> Vec<NodeId> {
         let circuit = &mut self.heap.circuit;
         let mut own = replace(&mut circuit.path, path);
@@ -212,6 +251,9 @@ impl Store<'_> {
             }
         }
         circuit.path.doomed |= own.doomed;
+        if let Some(excused) = own.gone {
+            circuit.path.gone = Some(circuit.or(circuit.path.gone, excused));
+        }
         self.keep_scope();
         conditions
     }

@@ -52,11 +52,11 @@ pub trait Gates<'a>: Builds {
         for (group, arm) in arms {
             let store = self.store();
             let outside = (arms.len() > 1).then(|| store.enter_arm());
-            store.gates += 1;
+            store.gates.push(key);
             store.heap.circuit.suppose(key, group);
             let result = self.nested(|this| body(this, *arm));
             let store = self.store();
-            store.gates -= 1;
+            store.gates.pop();
             match outside {
                 Some(outside) => outcomes.push(store.leave_arm(outside, result.as_ref().err())),
                 None if store.exits.len() == exits => store.heap.circuit.facts.retract(facts, drop),

@@ -14,6 +14,8 @@ mod journal;
 
 use std::rc::Rc;
 
+use terpd_plugin_api::NodeId;
+
 use self::array::Arrays;
 use self::exit::Exit;
 use self::journal::Journal;
@@ -35,8 +37,8 @@ pub struct Store<'a> {
     journal: Journal,
     /// The runs that have left the path and not landed yet. A run takes the first that it can.
     exits: Vec<Exit>,
-    /// How many gates are open.
-    gates: usize,
+    /// The keys of the open gates.
+    gates: Vec<NodeId>,
     /// Counts the changes that a function could notice.
     pub version: u64,
     /// While a table is computed: the objects born before this must not change.
@@ -63,7 +65,7 @@ impl<'a> Store<'a> {
             shared,
             journal: Journal::default(),
             exits: Vec::new(),
-            gates: 0,
+            gates: Vec::new(),
             version: 0,
             frozen: 0,
             tables_read_objects: false,
@@ -72,9 +74,9 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Whether some runs do not get here.
+    /// Whether some runs that count do not get here.
     pub fn is_gated(&self) -> bool {
-        self.gates > 0 || !self.exits.is_empty()
+        !self.gates.is_empty() || self.exits.iter().rev().any(Exit::lands)
     }
 
     #[inline]

@@ -9,6 +9,7 @@ mod declaration;
 mod expression;
 mod memo;
 pub mod report;
+mod specification;
 mod statement;
 mod table;
 
@@ -21,6 +22,7 @@ use self::report::Report;
 use super::budget::{Budget, Metered};
 use super::circuit::Circuit;
 use super::circuit::tabulate::Builds;
+use super::specification::Stated;
 use super::stop::Result;
 use super::store::Store;
 use super::store::gate::Gates;
@@ -47,6 +49,7 @@ pub struct Walk<'a> {
     symbolic_withs: Vec<Span>,
     /// Whether the model observes or asserts anything.
     pub observes: bool,
+    pub stated: Stated,
 }
 
 /// What one walk finds out for the next.
@@ -103,6 +106,7 @@ impl<'a> Walk<'a> {
             tabular: FxHashMap::default(),
             symbolic_withs: Vec::new(),
             observes: false,
+            stated: Stated::default(),
         }
     }
 

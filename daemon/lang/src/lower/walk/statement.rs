@@ -92,6 +92,7 @@ impl Walk<'_> {
                         .demand(&truth, || Stop::fault("this assertion fails"))?;
                 }
             }
+            StmtKind::Specify(what, argument) => self.specify(*what, argument, span)?,
             StmtKind::Return(value) => return self.evaluate(value).map(Flow::Return),
             StmtKind::Break => return Ok(Flow::Break),
             StmtKind::Continue => return Ok(Flow::Continue),
@@ -156,7 +157,7 @@ impl Walk<'_> {
                 .iter()
                 .try_for_each(|target| self.mark_broken(target))?,
             StmtKind::Return(_) => return Err(Stop::Quiet),
-            StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::Assert(_) => {}
+            StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::Assert(_) | StmtKind::Specify(..) => {}
             _ => self.store.blind = true,
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Writes nodes and terms as the words view, each term at the width that is needed of it.
 
 use dashu_int::IBig;
-use terpd_plugin_api::{Graph, Node, NodeId, Op, Operator, TableId, WordsBuilder};
+use terpd_plugin_api::{Cell, Graph, Node, NodeId, Op, Operator, ParamId, TableId, WordsBuilder};
 
 use super::bounds::amount;
 use super::limbs::{LIMB, Long};
@@ -9,6 +9,19 @@ use super::terms::{Term, TermId, Terms};
 use super::widths::{Item, operand_widths, plan};
 use crate::lower::budget::Budget;
 use crate::lower::stop::Result;
+
+/// The image of each part of a Param cell: its value if it is pinned, and otherwise its id.
+pub fn params(
+    builder: &mut WordsBuilder,
+    params: &[(Cell, Option<u32>)],
+    ids: &[ParamId],
+) -> Vec<NodeId> {
+    let node = |((cell, pinned), &id): (&(Cell, Option<u32>), _)| match pinned {
+        Some(value) => builder.constant((*value).into()),
+        None => builder.param(id, cell.size),
+    };
+    params.iter().zip(ids).map(node).collect()
+}
 
 /// Copies what `roots` depend on into `builder`, and returns their images.
 ///

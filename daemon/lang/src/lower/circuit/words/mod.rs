@@ -6,4 +6,4 @@ mod limbs;
 pub mod terms;
 mod widths;
 
-pub use self::emit::emit;
+pub use self::emit::{emit, params};
