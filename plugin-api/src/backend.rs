@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{OptionSpec, Options, Problem, Program};
+use crate::{Example, OptionSpec, Options, Problem, Program};
 
 /// A way of searching for programs. One value may serve several searches at once.
 pub trait Backend: Send + Sync {
@@ -37,6 +37,12 @@ pub trait Host: Sync {
 
     /// Hands over a candidate to be verified. [`Flow::Continue`] means that it was rejected.
     fn offer(&self, candidate: &Program) -> Flow;
+
+    /// For a backend that is [`Description::incremental`]: the examples that joined the Problem
+    /// with the last rejection. Call it right after [`Host::offer`], on the same thread.
+    fn further_examples(&self) -> Vec<Example> {
+        Vec::new()
+    }
 }
 
 /// Whether a backend should go on.
@@ -78,6 +84,10 @@ pub struct Description {
     /// Whether its [`Outcome::Unsatisfiable`] is a proof. If not, that outcome is disregarded.
     #[serde(default)]
     pub complete: bool,
+    /// Whether it takes [`Host::further_examples`] as it searches. If not, it is stopped when the
+    /// Problem grows, and asked again.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub incremental: bool,
     /// The options that it takes.
     #[serde(default)]
     pub options: Vec<OptionSpec>,
@@ -98,6 +108,7 @@ impl Description {
             view,
             summary: String::new(),
             complete: false,
+            incremental: false,
             options: Vec::new(),
             formats: Vec::new(),
             fingerprint: String::new(),

@@ -1,5 +1,6 @@
 //! The plugin's side of the ABI, which [`export_backend!`](crate::export_backend) expands to.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 use abi_stable::library::{__call_root_module_loader, CheckTypeLayout};
@@ -9,8 +10,14 @@ pub use abi_stable::std_types::{RSlice, RVec};
 
 pub use super::frozen::RawHost;
 use super::frozen::{Plugin, PluginRef};
-use super::message::{self, Event, Reply};
-use crate::{Backend, Flow, Host, Program, Progress};
+use super::message::{self, Event, Reply, Request};
+use crate::{Backend, Example, Flow, Host, Program, Progress};
+
+thread_local! {
+    /// What came with the rejection of this thread's last offer. The frozen callbacks return only
+    /// a truth, so the host brings it by a call of its own.
+    static FURTHER: Cell<Vec<Example>> = const { Cell::new(Vec::new()) };
+}
 
 /// Makes this `cdylib` a terpd plugin. The argument is an expression that makes the [`Backend`].
 ///
@@ -60,12 +67,13 @@ pub fn root(call: extern "C" fn(RSlice<'_, u8>, RawHost) -> RVec<u8>) -> RootMod
 pub fn serve(make: fn() -> Box<dyn Backend>, request: &[u8], host: RawHost) -> RVec<u8> {
     static BACKEND: OnceLock<Box<dyn Backend>> = OnceLock::new();
     let reply = message::guarded(|| {
-        let backend = BACKEND.get_or_init(make);
-        Ok(message::answer(
-            &**backend,
-            &message::decode(request)?,
-            &host,
-        ))
+        Ok(match message::decode(request)? {
+            Request::Extend(examples) => {
+                FURTHER.set(examples);
+                Reply::Extended
+            }
+            request => message::answer(&**BACKEND.get_or_init(make), &request, &host),
+        })
     });
     message::encode(&reply.unwrap_or_else(Reply::Error)).into()
 }
@@ -89,7 +97,12 @@ impl Host for RawHost {
     }
 
     fn offer(&self, candidate: &Program) -> Flow {
+        FURTHER.take();
         self.tell(&Event::Candidate(candidate.clone()))
+    }
+
+    fn further_examples(&self) -> Vec<Example> {
+        FURTHER.take()
     }
 }
 

@@ -123,9 +123,13 @@ fn wrong_reply() -> Error {
     Error::failed("the plugin answered another request than the one it got")
 }
 
+/// The two ends of a call.
+type Parties<'a> = (PluginRef, &'a dyn Host);
+
 fn call(plugin: PluginRef, request: &Request, host: &dyn Host) -> Result<Reply, Error> {
+    let parties: Parties = (plugin, host);
     let raw = RawHost {
-        context: (&raw const host).expose_provenance(),
+        context: (&raw const parties).expose_provenance(),
         checkpoint,
         send,
     };
@@ -136,24 +140,34 @@ fn call(plugin: PluginRef, request: &Request, host: &dyn Host) -> Result<Reply, 
     }
 }
 
-fn host_at<'a>(context: usize) -> &'a dyn Host {
+fn parties_at<'a>(context: usize) -> Parties<'a> {
     // SAFETY: `call` made the context from a reference that lives until the plugin returns, and a
     // plugin may use its host only until then.
-    unsafe { *std::ptr::with_exposed_provenance::<&dyn Host>(context) }
+    unsafe { *std::ptr::with_exposed_provenance::<Parties>(context) }
 }
 
 extern "C" fn checkpoint(context: usize) -> bool {
-    host_at(context).checkpoint() == Flow::Continue
+    parties_at(context).1.checkpoint() == Flow::Continue
 }
 
 extern "C" fn send(context: usize, event: RSlice<'_, u8>) -> bool {
+    let (plugin, host) = parties_at(context);
     match message::decode(&event) {
-        Ok(Event::Candidate(program)) => return host_at(context).offer(&program) == Flow::Continue,
-        Ok(Event::Progress(progress)) => host_at(context).progress(progress),
+        Ok(Event::Candidate(program)) => return offer(plugin, host, &program),
+        Ok(Event::Progress(progress)) => host.progress(progress),
         // An event from a newer plugin.
         Err(_) => {}
     }
     true
+}
+
+/// Says whether the plugin is to go on.
+fn offer(plugin: PluginRef, host: &dyn Host, program: &Program) -> bool {
+    if host.offer(program) == Flow::Stop {
+        return false;
+    }
+    let examples = host.further_examples();
+    examples.is_empty() || call(plugin, &Request::Extend(examples), &NoHost).is_ok()
 }
 
 /// The host of requests that involve no search.

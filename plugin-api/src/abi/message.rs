@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
-use crate::{Backend, Description, Error, Host, Job, Options, Outcome, Program, Progress};
+use crate::{Backend, Description, Error, Example, Host, Job, Options, Outcome, Program, Progress};
 
 /// Changes only if the meaning of an existing field does.
 pub const VERSION: u32 = 1;
@@ -30,6 +30,9 @@ pub enum Request {
     Solve(Job),
     /// [`Backend::export`], to the named format.
     Export(Job, String),
+    /// What [`Host::further_examples`] is to give. The host asks this from within its answer to an
+    /// [`Event::Candidate`], on that thread, and only of a backend that is incremental.
+    Extend(Vec<Example>),
 }
 
 /// From the backend, once for each request.
@@ -45,6 +48,8 @@ pub enum Reply {
     Ended(Outcome),
     /// To [`Request::Export`].
     Exported(String),
+    /// To [`Request::Extend`].
+    Extended,
     /// To any request.
     Error(Error),
 }
@@ -89,6 +94,7 @@ pub fn answer(backend: &dyn Backend, request: &Request, host: &dyn Host) -> Repl
         Request::Check(options) => backend.check(options).map(|()| Reply::Checked),
         Request::Solve(job) => backend.solve(job, host).map(Reply::Ended),
         Request::Export(job, format) => backend.export(job, format).map(Reply::Exported),
+        Request::Extend(_) => Err(Error::failed("no offer is waiting for examples")),
     });
     reply.unwrap_or_else(Reply::Error)
 }

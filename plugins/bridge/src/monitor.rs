@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use terpd_plugin_api::{Error, Flow, Host, Outcome, Program, Progress};
+use terpd_plugin_api::{Error, Example, Flow, Host, Outcome, Program, Progress};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -91,6 +91,11 @@ impl<'a> Monitor<'a> {
     /// Hands over a candidate. It succeeds if the candidate was rejected and the search goes on.
     pub fn offer(&self, candidate: &Program) -> Result<(), Halt> {
         self.ask(|host| host.offer(candidate))
+    }
+
+    /// The examples that joined the Problem with the last rejection.
+    pub fn further_examples(&self) -> Vec<Example> {
+        self.host.map(Host::further_examples).unwrap_or_default()
     }
 
     /// Sets a measure. The host hears of it a few times a second.

@@ -1,6 +1,7 @@
 //! Counterexample-guided synthesis. A few examples usually pin the program down, so the solver
 //! is given only those that one of its candidates has failed.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use terpd_plugin_api::{Error, Example, Job, Outcome, Problem, Program};
@@ -16,6 +17,11 @@ pub trait Synthesiser {
 
     /// From now on candidates must fit `example`.
     fn require(&mut self, example: &Example) -> Result<(), Halt>;
+
+    /// The Problem has gained these examples. Those that matter will be required.
+    fn note(&mut self, _examples: &[Example]) -> Result<(), Halt> {
+        Ok(())
+    }
 
     /// From now on candidates must differ from `program`.
     fn exclude(&mut self, program: &Program) -> Result<(), Halt>;
@@ -37,7 +43,8 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
     let problem = &*job.problem;
     let zeros = || Program(vec![0; problem.params.len()]);
     let mut candidate = job.start.clone().unwrap_or_else(zeros);
-    let mut unused: Vec<usize> = (0..problem.examples.len()).collect();
+    let mut examples = Cow::from(&problem.examples);
+    let mut unused: Vec<usize> = (0..examples.len()).collect();
     let mut fewest_misses = usize::MAX;
     let mut any_rejected = false;
     // The first candidate is only a way to pick an example, and no miss of the solver's.
@@ -46,7 +53,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
         if !problem.admits(&candidate) {
             return Err(Error::failed("the solver gave a param a value outside its domain").into());
         }
-        let misses = misses(problem, &candidate, monitor)?;
+        let misses = misses(problem, &examples, &candidate, monitor)?;
         let total = misses.iter().sum();
         if total > 0 {
             if unused.iter().map(|&at| misses[at]).sum::<usize>() < total {
@@ -62,10 +69,18 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
             monitor.measure("examples", (required + count) as f64);
             unused.sort_by_key(|&at| Reverse(misses[at]));
             for at in unused.drain(..count) {
-                solver.require(&problem.examples[at])?;
+                solver.require(&examples[at])?;
             }
         } else {
             monitor.offer(&candidate)?;
+            let further = monitor.further_examples();
+            if !further.is_empty() {
+                solver.note(&further)?;
+                unused.extend(examples.len()..examples.len() + further.len());
+                examples.to_mut().extend(further);
+                fewest_misses = usize::MAX;
+                continue;
+            }
             any_rejected = true;
             solver.exclude(&candidate)?;
         }
@@ -80,7 +95,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
 }
 
 /// How badly `program` does on each example, by whichever view the Problem has.
-fn misses(problem: &Problem, program: &Program, monitor: &Monitor) -> Result<Vec<usize>, Halt> {
+fn misses(problem: &Problem, examples: &[Example], program: &Program, monitor: &Monitor) -> Result<Vec<usize>, Halt> {
     let score = |example| {
         monitor.checkpoint()?;
         Ok(match (&problem.words, &problem.graph) {
@@ -89,5 +104,5 @@ fn misses(problem: &Problem, program: &Program, monitor: &Monitor) -> Result<Vec
             _ => usize::from(!problem.gates()?.fits(program, example)),
         })
     };
-    problem.examples.iter().map(score).collect()
+    examples.iter().map(score).collect()
 }

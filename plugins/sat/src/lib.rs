@@ -20,6 +20,7 @@ impl Backend for Sat {
         let mut description = Description::new("sat", env!("CARGO_PKG_VERSION"), View::Words);
         description.summary = "CNF on CaDiCaL, adding examples as counterexamples appear".into();
         description.complete = true;
+        description.incremental = true;
         description.formats = vec!["dimacs".into()];
         description.fingerprint = [
             env!("SOURCE_FINGERPRINT"),

@@ -18,6 +18,8 @@ const FEW_EXAMPLES: usize = 32;
 
 pub(crate) struct Search<'a> {
     job: &'a Job,
+    /// The examples that have joined the job's.
+    further: Vec<Example>,
     solver: Solver<'a>,
     partner: Partner<'a>,
     monitor: &'a Monitor<'a>,
@@ -36,6 +38,7 @@ impl<'a> Search<'a> {
         let conflicts = Conflicts::default();
         Ok(Self {
             job,
+            further: Vec::new(),
             solver: Solver::new(job, Mode::Balanced, job.seed, monitor, &conflicts)?,
             partner: match job.options.flag("partner")? {
                 true => Partner::NotNeededYet,
@@ -48,14 +51,15 @@ impl<'a> Search<'a> {
 
     fn choose_partner(&self) -> Result<Partner<'a>, Halt> {
         let (job, monitor, conflicts) = (self.job, self.monitor, &self.conflicts);
-        if let Some(search) = ShortRuns::new(job, monitor, conflicts)? {
+        if let Some(mut search) = ShortRuns::new(job, monitor, conflicts)? {
+            search.note(&self.further);
             return Ok(Partner::ShortRuns(Box::new(search)));
         }
-        if job.problem.examples.len() > FEW_EXAMPLES {
+        if job.problem.examples.len() + self.further.len() > FEW_EXAMPLES {
             return Ok(Partner::None);
         }
         let mut solver = Solver::new(job, Mode::Hopeful, !job.seed, monitor, conflicts)?;
-        for example in &job.problem.examples {
+        for example in job.problem.examples.iter().chain(&self.further) {
             solver.encoder.require(example)?;
         }
         Ok(Partner::AllExamples(Box::new(solver)))
@@ -79,6 +83,21 @@ impl<'a> Search<'a> {
 impl Synthesiser for Search<'_> {
     fn require(&mut self, example: &Example) -> Result<(), Halt> {
         self.solver.encoder.require(example)
+    }
+
+    fn note(&mut self, examples: &[Example]) -> Result<(), Halt> {
+        self.further.extend_from_slice(examples);
+        match &mut self.partner {
+            Partner::ShortRuns(search) => search.note(examples),
+            Partner::AllExamples(solver) => {
+                match examples.iter().try_for_each(|one| solver.encoder.require(one)) {
+                    Err(Halt::GaveUp(_)) => self.partner = Partner::None,
+                    other => other?,
+                }
+            }
+            Partner::NotNeededYet | Partner::None => {}
+        }
+        Ok(())
     }
 
     fn exclude(&mut self, program: &Program) -> Result<(), Halt> {

@@ -17,6 +17,8 @@ const FIRST_PATIENCE: u32 = 6000;
 
 pub(crate) struct ShortRuns<'a> {
     job: &'a Job,
+    /// The examples that have joined the job's.
+    further: Vec<Example>,
     steps: Vec<Claim>,
     attempt: Option<Attempt<'a>>,
     patience: u32,
@@ -56,6 +58,7 @@ impl<'a> ShortRuns<'a> {
         let steps = halting::steps(&job.problem, &mut random, monitor)?;
         Ok((!steps.is_empty()).then(|| Self {
             job,
+            further: Vec::new(),
             steps,
             attempt: None,
             patience: FIRST_PATIENCE,
@@ -63,6 +66,10 @@ impl<'a> ShortRuns<'a> {
             monitor,
             conflicts: conflicts.clone(),
         }))
+    }
+
+    pub(crate) fn note(&mut self, examples: &[Example]) {
+        self.further.extend_from_slice(examples);
     }
 
     /// Searches for about `budget` conflicts. Returns a program only if it fits every example.
@@ -78,7 +85,7 @@ impl<'a> ShortRuns<'a> {
             let is_bounded = attempt.bounds.last().and_then(Bound::assumption).is_some();
             match attempt.solver.solve(&assumed, Some(self.patience))? {
                 Answer::Found(program) => match self.easiest_failed(&program)? {
-                    Some(example) => attempt.add(example, &self.steps)?,
+                    Some(example) => attempt.add(&example, &self.steps)?,
                     None => return Ok(Some(program)),
                 },
                 Answer::Refuted if is_bounded => attempt.loosen(|step| step + 1),
@@ -103,16 +110,17 @@ impl<'a> ShortRuns<'a> {
     }
 
     /// An example that `program` fails by the least. It is likely to have a short run.
-    fn easiest_failed(&mut self, program: &Program) -> Result<Option<&'a Example>, Halt> {
+    fn easiest_failed(&mut self, program: &Program) -> Result<Option<Example>, Halt> {
         let problem = &*self.job.problem;
         let mut failed = Vec::new();
-        for example in &problem.examples {
+        for example in problem.examples.iter().chain(&self.further) {
             self.monitor.checkpoint()?;
             failed.push((problem.words()?.misses(program, example), example));
         }
         failed.retain(|&(misses, _)| misses > 0);
         failed.shuffle(&mut self.random);
-        Ok(failed.iter().min_by_key(|pair| pair.0).map(|pair| pair.1))
+        let easiest = failed.iter().min_by_key(|pair| pair.0);
+        Ok(easiest.map(|pair| pair.1.clone()))
     }
 }
 

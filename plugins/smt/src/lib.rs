@@ -33,6 +33,7 @@ impl Backend for Smt {
         let mut description = Description::new("smt", env!("CARGO_PKG_VERSION"), View::Words);
         description.summary = "SMT on Z3 or any SMT-LIB 2 solver, incremental over examples".into();
         description.complete = true;
+        description.incremental = true;
         description.formats = vec!["smt2".into()];
         description.options = vec![
             OptionSpec::choice(

@@ -15,7 +15,7 @@ pub(crate) enum RunState {
     #[default]
     Run,
     Pause,
-    /// For good.
+    /// For the rest of this search.
     Stop,
 }
 
@@ -39,6 +39,15 @@ impl Checkpoint {
         self.held.store(next != RunState::Run, Ordering::Relaxed);
         self.changed.notify_all();
         true
+    }
+
+    /// Takes back a stop, once the search that it was meant for has ended.
+    pub fn rearm(&self) {
+        let mut state = lock(&self.state);
+        if *state == RunState::Stop {
+            *state = RunState::Run;
+            self.held.store(false, Ordering::Relaxed);
+        }
     }
 
     pub fn get(&self) -> RunState {

@@ -167,7 +167,13 @@ fn ask_worker(
             Notice::Reply(reply) => return Ok(reply),
             Notice::Event(Event::Progress(progress)) => host.progress(progress),
             Notice::Event(Event::Candidate(candidate)) => match host.offer(&candidate) {
-                Flow::Continue => send(worker, Order::Rejected),
+                Flow::Continue => {
+                    let examples = host.further_examples();
+                    if !examples.is_empty() {
+                        send(worker, Order::Extend(examples));
+                    }
+                    send(worker, Order::Rejected);
+                }
                 Flow::Stop => send(worker, Order::State(RunState::Stop)),
             },
             _ => {}

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use terpd_lang::{CompileError, Settings, Task};
-use terpd_plugin_api::{Gates, Graph, Problem, Program, View};
+use terpd_plugin_api::{Example, Gates, Graph, Problem, Program, View};
 
 use super::connection::Connection;
 use super::fault::Fault;
@@ -50,6 +50,16 @@ impl Views {
         Self {
             task: Some(Arc::clone(task)),
             ..Self::new(Arc::clone(task.words()))
+        }
+    }
+
+    /// The same Problem with further examples.
+    pub fn extended(&self, examples: Vec<Example>, start: Option<Program>) -> Self {
+        let mut problem = Problem::clone(&self.problem);
+        problem.examples.extend(examples);
+        Self {
+            start,
+            ..Self::new(Arc::new(problem))
         }
     }
 

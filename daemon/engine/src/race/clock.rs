@@ -14,6 +14,10 @@ pub(crate) struct Clock {
     suspended_before: Duration,
     /// The [`Self::elapsed`] time at which the present step must end.
     limit: Cell<Duration>,
+    /// And that at which the solve must.
+    last: Duration,
+    /// Whether the present step goes on in spite of a cancellation.
+    is_in_grace: Cell<bool>,
 }
 
 impl Clock {
@@ -23,6 +27,8 @@ impl Clock {
             started: Instant::now(),
             suspended_before: time_suspended(),
             limit: Cell::new(limit),
+            last: limit,
+            is_in_grace: Cell::new(false),
         }
     }
 
@@ -38,13 +44,18 @@ impl Clock {
         self.limit.get().saturating_sub(self.elapsed())
     }
 
+    /// The time that is left to the whole solve, and not only to the present step.
+    pub fn time_left_in_all(&self) -> Duration {
+        self.last.saturating_sub(self.elapsed())
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         Instant::now().checked_add(self.time_left())
     }
 
     /// Why the present step must end now, if it must.
     pub fn stopped(&self) -> Option<Stopped> {
-        if self.cancel.is_cancelled() {
+        if self.cancel.is_cancelled() && !self.is_in_grace.get() {
             Some(Stopped::Interrupted)
         } else {
             self.time_left().is_zero().then_some(Stopped::Timeout)
@@ -56,6 +67,27 @@ impl Clock {
         let end = self.elapsed() + allowance.min(self.time_left() / 2);
         let outer = self.limit.replace(end.min(self.limit.get()));
         let result = step();
+        self.limit.set(outer);
+        result
+    }
+
+    /// As [`Self::within`], but a step for which the time left is short gets all of it.
+    pub fn for_a_while<T>(&self, allowance: Duration, step: impl FnOnce() -> T) -> T {
+        match self.time_left() / 2 > allowance {
+            true => self.within(allowance, step),
+            false => step(),
+        }
+    }
+
+    /// Does a step that gets at least `grace`, even if time is up or the solve is cancelled.
+    pub fn with_grace<T>(&self, grace: Duration, step: impl FnOnce() -> T) -> T {
+        let outer = self.limit.get();
+        let is_cancelled = self.cancel.is_cancelled();
+        let end = self.elapsed() + grace;
+        (self.limit).set(if is_cancelled { end } else { end.max(outer) });
+        self.is_in_grace.set(is_cancelled);
+        let result = step();
+        self.is_in_grace.set(false);
         self.limit.set(outer);
         result
     }

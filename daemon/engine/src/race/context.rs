@@ -9,6 +9,7 @@ use terpd_lang::{CompileError, Sources, Task, Values};
 use terpd_plugin_api::{Example, Program};
 
 use super::clock::Clock;
+use super::reserve::Reserve;
 use crate::input::plan::Plan;
 use crate::portfolio::located::Portfolio;
 use crate::report::event::Event;
@@ -25,6 +26,11 @@ pub(crate) struct Context<'a> {
     pub threads: Arc<Threads>,
     /// The backends that have decided a race. They join later races at once.
     pub deciders: RefCell<BTreeSet<String>>,
+    /// Those that have said that they are not complete.
+    pub(super) incomplete: RefCell<BTreeSet<String>>,
+    /// Those whose "unsatisfiable" has been shown to be false, and no longer counts.
+    pub discredited: RefCell<BTreeSet<String>>,
+    pub reserve: Reserve,
     workers_peak_memory: Cell<u64>,
     subscriber: Box<dyn Fn(Event) + 'a>,
 }
@@ -39,6 +45,9 @@ impl<'a> Context<'a> {
     ) -> Self {
         let subscriber = RefCell::new(subscriber);
         Self {
+            reserve: Reserve::new(plan.measure_memory),
+            incomplete: RefCell::default(),
+            discredited: RefCell::default(),
             plan,
             portfolio,
             clock,
@@ -144,7 +153,7 @@ impl<'a> Context<'a> {
 
     pub fn peak_memory_mb(&self) -> Option<f64> {
         self.plan.measure_memory.then(|| {
-            let bytes = memory::peak(Pid::this()) + self.workers_peak_memory.get();
+            let bytes = memory::peak(Pid::this()) + self.workers_peak_memory.get() + self.reserve.peak_memory();
             (bytes as f64 / f64::from(1 << 20) * 10.0).round() / 10.0
         })
     }

@@ -2,8 +2,11 @@
 
 pub mod clock;
 pub mod context;
+mod field;
 mod record;
 pub mod referee;
+mod relay;
+mod reserve;
 pub mod schedule;
 mod seed;
 pub mod verdict;

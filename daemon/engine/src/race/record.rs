@@ -69,10 +69,10 @@ impl Record {
             Err(Fault::Crashed(cause)) => (BackendOutcome::Crashed, cause),
             Err(Fault::Unavailable(cause)) => (BackendOutcome::Unavailable, cause),
             Ok(Outcome::Unsatisfiable) => {
-                let flaw = if self.complete {
-                    "it misread the Problem"
-                } else {
-                    "it is not complete"
+                let flaw = match (self.complete, self.malformed) {
+                    (false, _) => "it is not complete",
+                    (true, true) => "it misread the Problem",
+                    (true, false) => "an earlier proof of its own was false",
                 };
                 let detail = format!("it said \"unsatisfiable\", but {flaw}");
                 (BackendOutcome::Rejected, detail)
@@ -89,6 +89,14 @@ impl Record {
         if let Some((BackendOutcome::Crashed, Some(cause))) = self.ending.replace((outcome, None)) {
             self.notes.push(format!("another seed crashed: {cause}"));
         }
+    }
+
+    /// Takes out a seed that is to go on in the reserve.
+    pub fn release(&mut self, instance: usize) -> Option<Seed> {
+        let seed = self.seeds[instance].take()?;
+        let printed = seed.control.process().and_then(|process| process.printed());
+        self.printed = printed.or(self.printed.take());
+        Some(seed)
     }
 
     /// Ends one seed.

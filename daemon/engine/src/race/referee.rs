@@ -1,106 +1,174 @@
-//! The loop of a race: it starts and pauses seeds, hears them, and checks their candidates.
+//! The loop of a race: it hears the seeds, and checks their candidates.
+//!
+//! A race can be taken up again after a verdict, and its Problem can gain examples in between.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{self, Receiver, Sender, select};
-use terpd_plugin_api::{Outcome, Problem, Program, Progress};
+use crossbeam::channel::{self, Receiver, select};
+use terpd_plugin_api::{Example, Outcome, Program, Progress};
 
 use super::context::Context;
-use super::record::Record;
-use super::schedule::Schedule;
-use super::seed::{Message, Seed, SeedId};
+use super::field::Field;
+use super::relay::{Message, Rejection, SeedId};
 use super::verdict::{Check, Finish, Verdict, malformation};
 use crate::backend::checkpoint::RunState;
 use crate::backend::views::Views;
+use crate::input::config::file::Entry;
 use crate::input::plan::CORES;
-use crate::report::backend::{BackendOutcome, BackendReport};
+use crate::report::backend::BackendOutcome;
 use crate::report::event::Event;
 use crate::report::result::Stopped;
 
 /// When time is up, backends get this long to report their nearest miss and return.
 const WIND_DOWN: Duration = Duration::from_millis(50);
 
+/// Where a proof is expected, a backend that cannot give one joins this many seconds later, with
+/// this much of its share.
+const HANDICAP: (f64, f64) = (0.2, 0.125);
+
 /// Dropping it ends every backend, without waiting for any.
 pub(crate) struct Race<'a> {
     context: &'a Context<'a>,
-    schedule: Schedule,
-    records: Vec<Record>,
+    field: Field<'a>,
     /// A rendezvous, so that no seed is left waiting on a message that will never be read.
-    sender: Sender<(SeedId, Message)>,
     messages: Receiver<(SeedId, Message)>,
-    views: Option<Arc<Views>>,
+    /// The seed whose candidate was the last verdict. It is rejected if the race goes on.
+    finder: Option<(SeedId, Rejection)>,
+    /// Whether backends have been asked.
+    has_begun: bool,
+    /// How long it has run.
+    age: Duration,
 }
 
 impl<'a> Race<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
+        Self::with_entries(context, |_, _| {})
+    }
+
+    /// A race on a Problem that is thought to have no program.
+    pub fn to_refute(context: &'a Context<'a>) -> Self {
+        Self::with_entries(context, |label, entry| {
+            if context.incomplete.borrow().contains(label) {
+                entry.after += HANDICAP.0;
+                entry.share = Some(entry.share_at(0.0) * HANDICAP.1);
+                entry.later.iter_mut().for_each(|one| one.share *= HANDICAP.1);
+                entry.seeds = NonZeroUsize::new(1);
+            }
+        })
+    }
+
+    fn with_entries(context: &'a Context<'a>, adjust: impl Fn(&str, &mut Entry)) -> Self {
         let entries = context.portfolio.backends.iter().map(|one| {
             let mut entry = one.member.entry.clone();
             if context.deciders.borrow().contains(&one.member.label) {
                 entry.after = 0.0;
             }
+            adjust(&one.member.label, &mut entry);
             entry
         });
         let (sender, messages) = channel::bounded(0);
         Self {
             context,
-            schedule: Schedule::new(context.plan.strategy, entries),
-            records: context
-                .portfolio
-                .backends
-                .iter()
-                .map(|_| Record::default())
-                .collect(),
-            sender,
+            field: Field::new(context, entries.collect(), sender),
             messages,
-            views: None,
+            finder: None,
+            has_begun: false,
+            age: Duration::ZERO,
         }
+    }
+
+    /// Makes other random choices than the races with another `salt`.
+    pub fn salted(mut self, salt: u64) -> Self {
+        self.field.salt = salt.wrapping_mul(0xd6e8_feb8_6659_fd93);
+        self
     }
 
     /// Loads the first backends while the caller is still making the Problem.
     pub fn warm_up(&mut self) {
-        self.share_cores();
+        self.field.share_cores();
     }
 
     /// Races until `check` accepts a candidate, a complete backend proves that there is none, no
     /// backend is left, or time is up.
     pub fn run(mut self, views: Views, check: &mut Check) -> Finish {
-        if let Some(verdict) = self.decide_without_params(&views, check) {
-            return Finish {
-                verdict,
-                backends: Vec::new(),
-                near_misses: Vec::new(),
-            };
-        }
-        let views = Arc::new(views);
-        let seeds = self.records.iter().flat_map(Record::live);
-        seeds.for_each(|seed| seed.ask(&views));
-        self.views = Some(Arc::clone(&views));
-        for member in 0..self.records.len() {
-            if !self.records[member].seeds.is_empty() {
-                self.announce(member);
-            }
-        }
+        self.pose(views);
+        let verdict = self.proceed(check);
+        self.finish(verdict)
+    }
 
-        let began = self.context.clock.elapsed();
-        let verdict = self.compete(&views.problem, check, began);
+    /// Sets the Problem, once.
+    pub fn pose(&mut self, views: Views) {
+        self.field.views = Some(Arc::new(views));
+    }
+
+    /// Adds examples to the Problem. Backends that must begin again do so from `start`.
+    pub fn extend(&mut self, examples: Vec<Example>, start: Option<Program>) {
+        if let (Some(views), false) = (&self.field.views, examples.is_empty()) {
+            self.field.extend(views.extended(examples, start));
+        }
+    }
+
+    /// Races until the next verdict. The seeds run on afterwards, unless the race is held.
+    pub fn proceed(&mut self, check: &mut Check) -> Verdict {
+        let Some(views) = self.field.views.clone() else {
+            return Verdict::Undecided(Stopped::Exhausted);
+        };
+        if let Some(verdict) = self.decide_without_params(&views, check) {
+            return verdict;
+        }
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.field.ask(&views);
+        }
+        if let Some((id, rejection)) = self.finder.take() {
+            self.reject(id, &rejection, &views);
+        }
+        let began = self.context.clock.elapsed().saturating_sub(self.age);
+        let verdict = self.compete(&views, check, began);
         self.advance(began);
-        match &verdict {
-            Verdict::Undecided(_) => self.wind_down(&views.problem),
-            Verdict::Found { backend, .. } | Verdict::Impossible { backend } => {
-                self.context.deciders.borrow_mut().extend(backend.clone());
+        if let Verdict::Found { backend, .. } | Verdict::Impossible { backend } = &verdict {
+            self.context.deciders.borrow_mut().extend(backend.clone());
+        }
+        verdict
+    }
+
+    /// Frees the cores until the race proceeds.
+    pub fn hold(&self) {
+        self.field.pause();
+    }
+
+    /// Whether a backend is left, or is still to come, that may be able to refute the Problem.
+    pub fn may_refute(&self) -> bool {
+        let context = self.context;
+        let (incomplete, discredited) = (context.incomplete.borrow(), context.discredited.borrow());
+        (0..self.field.records.len()).any(|member| {
+            let label = self.field.label(member);
+            !self.field.schedule.has_left(member)
+                && !incomplete.contains(label)
+                && !discredited.contains(label)
+        })
+    }
+
+    /// Ends the race with its last verdict.
+    pub fn finish(mut self, verdict: Verdict) -> Finish {
+        let (winner, outcome) = match &verdict {
+            Verdict::Found { backend, .. } => (backend.as_deref(), BackendOutcome::Solved),
+            Verdict::Impossible { backend } => (backend.as_deref(), BackendOutcome::Unsatisfiable),
+            Verdict::Undecided(_) => {
+                self.wind_down();
+                (None, BackendOutcome::Cancelled)
             }
-        }
-        views.withdraw();
-        for record in &mut self.records {
-            record.retire_all(self.context.plan.measure_memory);
-            self.context.count_memory(record.peak_memory);
-        }
+        };
+        self.field.dismiss_all();
         let (mut backends, mut near_misses) = (Vec::new(), Vec::new());
-        for (member, record) in self.records.iter().enumerate() {
-            backends.push(self.report(member));
-            let programs = record.nearest.values().cloned();
-            near_misses.extend(programs.map(|program| (self.label(member).into(), program)));
+        for member in (0..self.field.records.len()).filter(|_| self.has_begun) {
+            let (label, record) = (self.field.label(member), &mut self.field.records[member]);
+            if winner == Some(label) {
+                record.win(outcome);
+            }
+            near_misses.extend(record.nearest.values().map(|one| (label.into(), one.clone())));
+            backends.push(self.field.report(member));
         }
         Finish {
             verdict,
@@ -116,16 +184,16 @@ impl<'a> Race<'a> {
             return None;
         }
         let (program, backend) = (Program::default(), None);
-        match check(&program) {
-            Ok(()) => views
+        match (check(&program), self.context.clock.stopped()) {
+            (Ok(()), _) => views
                 .is_derived()
                 .then_some(Verdict::Found { program, backend }),
-            Err(_) if self.context.clock.stopped().is_some() => None,
-            Err(_) => Some(Verdict::Impossible { backend }),
+            (Err(_), Some(stopped)) => Some(Verdict::Undecided(stopped)),
+            (Err(_), None) => Some(Verdict::Impossible { backend }),
         }
     }
 
-    fn compete(&mut self, problem: &Problem, check: &mut Check, began: Duration) -> Verdict {
+    fn compete(&mut self, views: &Arc<Views>, check: &mut Check, began: Duration) -> Verdict {
         let changes = self.context.clock.cancel.subscribe();
         let mut next_turn = 0.0;
         loop {
@@ -134,10 +202,10 @@ impl<'a> Race<'a> {
             }
             let now = self.advance(began);
             if now >= next_turn {
-                self.share_cores();
-                next_turn = self.schedule.next_turn();
+                self.field.share_cores();
+                next_turn = self.field.schedule.next_turn();
             }
-            if self.schedule.is_over() {
+            if self.field.schedule.is_over() {
                 return Verdict::Undecided(Stopped::Exhausted);
             }
             let turn = Duration::from_secs_f64((next_turn - now).max(0.0));
@@ -155,7 +223,7 @@ impl<'a> Race<'a> {
                 next_turn = 0.0;
             }
             if let Some((id, message)) = message
-                && let Some(verdict) = self.hear(id, message, problem, check)
+                && let Some(verdict) = self.hear(id, message, views, check)
             {
                 return verdict;
             }
@@ -163,166 +231,101 @@ impl<'a> Race<'a> {
     }
 
     fn advance(&mut self, began: Duration) -> f64 {
-        let now = self
-            .context
-            .clock
-            .elapsed()
-            .saturating_sub(began)
-            .as_secs_f64();
-        self.schedule.advance(now);
-        now
+        self.age = self.context.clock.elapsed().saturating_sub(began);
+        self.field.schedule.advance(self.age.as_secs_f64());
+        self.age.as_secs_f64()
     }
 
     fn hear(
         &mut self,
         id: SeedId,
         message: Message,
-        problem: &Problem,
+        views: &Arc<Views>,
         check: &mut Check,
     ) -> Option<Verdict> {
-        let backend = self.label(id.member).to_owned();
-        let record = &mut self.records[id.member];
-        record.seeds[id.instance].as_ref()?;
+        let backend = self.field.label(id.member).to_owned();
+        let record = &mut self.field.records[id.member];
+        let is_behind = record.seeds[id.instance].as_ref()?.behind_since.is_some();
         match message {
             Message::Opened { complete, note } if !record.opened => {
                 record.opened = true;
                 record.complete = complete;
                 record.notes.extend(note);
+                if !complete {
+                    self.context.incomplete.borrow_mut().insert(backend);
+                }
             }
             Message::Opened { .. } => {}
-            Message::Progress(progress) => self.relay(id, progress, problem),
+            Message::Progress(progress) => self.relay(id, progress),
             Message::Candidate(program, rejection) => {
-                let malformed = malformation(problem, &program);
+                let malformed = malformation(&views.problem, &program);
                 let checked = malformed.clone().map_or_else(|| check(&program), Err);
                 let Err(reason) = checked else {
-                    record.win(BackendOutcome::Solved);
+                    self.finder = Some((id, rejection));
                     return Some(Verdict::Found {
                         program,
                         backend: Some(backend),
                     });
                 };
-                // A check that was cut short says nothing about the candidate.
-                if self.context.clock.stopped().is_none() {
+                if self.context.clock.stopped().is_some() {
+                    // A check that was cut short says nothing about the candidate.
+                    self.field.dismiss(id);
+                    return None;
+                } else if !is_behind || malformed.is_some() {
                     record.reject(&reason, malformed.is_some());
                     self.context.emit(Event::Rejected { backend, reason });
-                    let _ = rejection.send(());
                 }
+                self.reject(id, &rejection, views);
             }
-            Message::Ended(Ok(Outcome::Unsatisfiable)) if record.can_prove() => {
-                record.win(BackendOutcome::Unsatisfiable);
+            Message::Ended(Ok(Outcome::Unsatisfiable))
+                if record.can_prove() && !self.context.discredited.borrow().contains(&backend) =>
+            {
                 return Some(Verdict::Impossible {
                     backend: Some(backend),
                 });
             }
             Message::Ended(ended) => {
                 if ended.is_err() {
-                    let start = self.views.as_ref().and_then(|views| views.start.as_ref());
-                    record.forget_unearned_miss(id.instance, start);
+                    record.forget_unearned_miss(id.instance, views.start.as_ref());
                 }
-                record.note_ending(ended);
-                record.retire(id.instance, self.context.plan.measure_memory);
-                self.start_no_more(id.member);
+                self.field.end(id, ended);
             }
         }
         None
     }
 
-    fn relay(&mut self, id: SeedId, mut progress: Progress, problem: &Problem) {
-        progress.nearest.take_if(|near| !problem.admits(near));
-        self.records[id.member].note_progress(id.instance, &mut progress);
+    fn reject(&mut self, id: SeedId, rejection: &Rejection, views: &Arc<Views>) {
+        if let Some(seed) = &mut self.field.records[id.member].seeds[id.instance] {
+            seed.behind_since = None;
+            let _ = rejection.send(Arc::clone(views));
+        }
+    }
+
+    fn relay(&mut self, id: SeedId, mut progress: Progress) {
+        let views = self.field.views.as_ref();
+        let is_admitted = |near: &Program| views.is_some_and(|views| views.problem.admits(near));
+        progress.nearest.take_if(|near| !is_admitted(near));
+        self.field.records[id.member].note_progress(id.instance, &mut progress);
         self.context.emit(Event::Progress {
-            backend: self.label(id.member).into(),
+            backend: self.field.label(id.member).into(),
             instance: id.instance,
-            seconds: self.schedule.seconds(id.member),
+            seconds: self.field.schedule.seconds(id.member),
             progress,
         });
     }
 
-    /// Once a seed has ended, the backend's other seeds run on, but no new one starts.
-    fn start_no_more(&mut self, member: usize) {
-        let live = self.records[member].live().count();
-        self.schedule.limit(member, live);
-        if live == 0 {
-            self.context.emit(Event::Ended(self.report(member)));
-        }
-    }
-
-    fn share_cores(&mut self) {
-        for member in 0..self.records.len() {
-            if let Some(budget) = self.schedule.spent_budget(member) {
-                let record = &mut self.records[member];
-                let reason = format!("its budget of {budget} s ran out");
-                record.note_ending(Ok(Outcome::GaveUp(reason)));
-                record.retire_all(self.context.plan.measure_memory);
-                self.start_no_more(member);
-            }
-        }
-        let suspended = self.context.clock.cancel.is_suspended();
-        let jobs = if suspended { 0 } else { self.context.plan.jobs };
-        let cores = self.schedule.assign(jobs);
-        // Pausing comes first, so that no more than `jobs` run at any moment.
-        for (record, &cores) in self.records.iter().zip(&cores) {
-            let surplus = record.live().skip(cores);
-            surplus.for_each(|seed| seed.control.set(RunState::Pause));
-        }
-        for (member, &cores) in cores.iter().enumerate() {
-            let record = &self.records[member];
-            let wanted = record.live().take(cores);
-            wanted.for_each(|seed| seed.control.set(RunState::Run));
-            for _ in record.live().count()..cores {
-                if !self.start_seed(member) {
-                    break;
-                }
-            }
-        }
-    }
-
-    fn start_seed(&mut self, member: usize) -> bool {
-        let context = self.context;
-        let instance = self.records[member].seeds.len();
-        let id = SeedId { member, instance };
-        let number = context.seed(member, instance);
-        let threads = &context.threads;
-        match Seed::start(
-            id,
-            &context.portfolio.backends[member],
-            number,
-            &self.sender,
-            threads,
-        ) {
-            Ok(seed) => {
-                if let Some(views) = &self.views {
-                    seed.ask(views);
-                    if instance == 0 {
-                        self.announce(member);
-                    }
-                }
-                self.records[member].seeds.push(Some(seed));
-                true
-            }
-            Err(fault) => {
-                self.records[member].note_ending(Err(fault));
-                self.start_no_more(member);
-                false
-            }
-        }
-    }
-
-    fn announce(&self, member: usize) {
-        let backend = self.label(member).into();
-        self.context.emit(Event::Started { backend });
-    }
-
     /// Asks the running backends to stop, and hears their last words.
-    fn wind_down(&mut self, problem: &Problem) {
+    fn wind_down(&mut self) {
+        self.finder = None;
+        let records = &mut self.field.records;
         if self.context.plan.launcher.is_empty() {
             // Seeds that crowd the cores would keep the others, and this thread, from ending.
-            for record in &mut self.records {
+            for record in records.iter_mut() {
                 record.retire_beyond(*CORES, self.context.plan.measure_memory);
             }
         }
         let mut asked = Vec::new();
-        for (member, record) in self.records.iter().enumerate() {
+        for (member, record) in records.iter().enumerate() {
             for (instance, seed) in record.seeds.iter().enumerate() {
                 let Some(seed) = seed else { continue };
                 if record.opened && seed.control.checkpoint.get() == RunState::Run {
@@ -334,7 +337,7 @@ impl<'a> Race<'a> {
         let deadline = Instant::now() + WIND_DOWN;
         while !asked.is_empty() && Instant::now() < deadline {
             match self.messages.recv_deadline(deadline) {
-                Ok((id, Message::Progress(progress))) => self.relay(id, progress, problem),
+                Ok((id, Message::Progress(progress))) => self.relay(id, progress),
                 Ok((id, Message::Ended(_))) => asked.retain(|&other| other != id),
                 _ => {}
             }
@@ -345,16 +348,7 @@ impl<'a> Race<'a> {
                 "it had not stopped {} ms after cancellation",
                 WIND_DOWN.as_millis()
             );
-            self.records[id.member].notes.push(note);
+            self.field.records[id.member].notes.push(note);
         }
-    }
-
-    fn label(&self, member: usize) -> &'a str {
-        &self.context.portfolio.backends[member].member.label
-    }
-
-    fn report(&self, member: usize) -> BackendReport {
-        let seconds = self.schedule.seconds(member);
-        self.records[member].report(self.label(member), seconds)
     }
 }

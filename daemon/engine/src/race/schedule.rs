@@ -84,6 +84,14 @@ impl Schedule {
         self.lanes[lane].capacity = capacity;
     }
 
+    pub fn now(&self) -> f64 {
+        self.now
+    }
+
+    pub fn has_left(&self, lane: usize) -> bool {
+        self.lanes[lane].capacity == 0
+    }
+
     pub fn seconds(&self, lane: usize) -> f64 {
         self.lanes[lane].seconds
     }

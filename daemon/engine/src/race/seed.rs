@@ -1,11 +1,14 @@
-//! One seed of one backend: a thread that opens the backend and relays its search to the race.
+//! One seed of one backend: a thread that opens the backend, and relays its searches to one race
+//! after another.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use crossbeam::channel::{self, Receiver, Sender};
-use terpd_plugin_api::abi::message::{Reply, Request};
-use terpd_plugin_api::{Flow, Host, Job, Outcome, Program, Progress};
+use crossbeam::channel::{self, Receiver, Select, Sender};
+use terpd_plugin_api::Options;
 
+use super::relay::{Message, Relay, SeedId};
+use crate::backend::checkpoint::RunState;
 use crate::backend::connection::Connection;
 use crate::backend::control::Control;
 use crate::backend::fault::Fault;
@@ -13,58 +16,78 @@ use crate::backend::views::Views;
 use crate::portfolio::located::LocatedBackend;
 use crate::system::threads::Threads;
 
-/// Which member of the portfolio, and which of its seeds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct SeedId {
-    pub member: usize,
-    pub instance: usize,
-}
-
-/// From a seed to its race.
-pub(super) enum Message {
-    /// The backend is loaded and accepts its options.
-    Opened {
-        complete: bool,
-        note: Option<String>,
-    },
-    Progress(Progress),
-    /// The seed waits until it is sent a rejection, or the sender is dropped.
-    Candidate(Program, Sender<()>),
-    Ended(Result<Outcome, Fault>),
-}
-
 /// The race's end of a seed. Dropping it ends the backend, without waiting.
 pub(super) struct Seed {
     pub control: Arc<Control>,
-    views: Sender<Arc<Views>>,
+    /// The age of the race when it began to search.
+    pub began: f64,
+    /// Since when it has lacked some examples.
+    pub behind_since: Option<f64>,
+    entries: Sender<Entry>,
+    views: Option<Sender<Arc<Views>>>,
+    /// Has a message while the seed is between races.
+    rests: Receiver<()>,
+}
+
+/// A seed's part in one race.
+struct Entry {
+    relay: Relay,
+    seed: u64,
+    asked: Receiver<Arc<Views>>,
 }
 
 impl Seed {
-    /// Opens the backend now. It searches once it is [asked](Self::ask).
+    /// Opens the backend as soon as the seed has [entered](Self::enter) a race.
     pub fn start(
-        id: SeedId,
         backend: &Arc<LocatedBackend>,
-        seed: u64,
-        race: &Sender<(SeedId, Message)>,
+        is_first: bool,
         threads: &Arc<Threads>,
     ) -> Result<Self, Fault> {
-        let (views, asked) = channel::bounded(1);
-        let control = Control::new(id.instance == 0);
-        let relay = Relay {
-            id,
-            race: race.clone(),
-            control: Arc::clone(&control),
-            in_worker: false,
-        };
+        let (entries, entered) = channel::bounded(1);
+        let (rest, rests) = channel::bounded(1);
         let backend = Arc::clone(backend);
         threads
-            .spawn(move || relay.run(&backend, seed, &asked))
+            .spawn(move || serve(&backend, &entered, &rest))
             .map_err(Fault::Crashed)?;
-        Ok(Self { control, views })
+        Ok(Self {
+            control: Control::new(is_first),
+            began: 0.0,
+            behind_since: None,
+            entries,
+            views: None,
+            rests,
+        })
     }
 
-    pub fn ask(&self, views: &Arc<Views>) {
-        let _ = self.views.try_send(Arc::clone(views));
+    /// Joins a race, for a seed that is new or rests. It searches once it is [asked](Self::ask).
+    pub fn enter(&mut self, id: SeedId, seed: u64, race: &Sender<(SeedId, Message)>) {
+        let _ = self.rests.try_recv();
+        self.control.checkpoint.rearm();
+        let (views, asked) = channel::bounded(1);
+        self.views = Some(views);
+        let relay = Relay::new(id, race.clone(), Arc::clone(&self.control));
+        let _ = self.entries.try_send(Entry { relay, seed, asked });
+    }
+
+    pub fn ask(&mut self, views: &Arc<Views>, now: f64) {
+        (self.began, self.behind_since) = (now, None);
+        if let Some(sender) = &self.views {
+            let _ = sender.try_send(Arc::clone(views));
+        }
+    }
+
+    /// Asks it to stop searching, and keeps its backend open.
+    pub fn leave(&mut self) {
+        self.control.set(RunState::Stop);
+        self.views = None;
+    }
+
+    /// Whether it has stopped by then, and can enter another race.
+    pub fn rests_by(&self, deadline: Instant) -> bool {
+        let mut select = Select::new();
+        select.recv(&self.rests);
+        let _ = select.ready_deadline(deadline);
+        !self.rests.is_empty()
     }
 }
 
@@ -74,70 +97,58 @@ impl Drop for Seed {
     }
 }
 
-/// The backend's host.
-struct Relay {
-    id: SeedId,
-    race: Sender<(SeedId, Message)>,
-    control: Arc<Control>,
-    in_worker: bool,
+/// An open backend that has accepted its options.
+struct Opened {
+    connection: Connection,
+    options: Options,
+    note: Option<String>,
 }
 
-impl Relay {
-    fn run(mut self, backend: &LocatedBackend, seed: u64, asked: &Receiver<Arc<Views>>) {
-        let (mut connection, note) = match backend.open(&self.control) {
-            Ok(opened) => opened,
-            Err(fault) => return self.tell(Message::Ended(Err(fault))),
-        };
-        self.in_worker = connection.worker().is_some();
-        let ended = self.search(&mut connection, backend, note, seed, asked);
-        self.tell(Message::Ended(ended));
-        // The race ends the worker once it has taken note of its memory and of what it printed.
-        while asked.recv().is_ok() {}
-    }
-
-    fn search(
-        &self,
-        connection: &mut Connection,
-        backend: &LocatedBackend,
-        note: Option<String>,
-        seed: u64,
-        asked: &Receiver<Arc<Views>>,
-    ) -> Result<Outcome, Fault> {
-        let options = connection.check(&backend.member.given())?;
-        let complete = connection.description.complete;
-        self.tell(Message::Opened { complete, note });
-        let Ok(views) = asked.recv() else {
-            return Ok(Outcome::Stopped);
-        };
-        let mut job = Job::new(views.deliver(connection)?, options, seed);
-        job.start.clone_from(&views.start);
-        match connection.ask(Request::Solve(job), self)? {
-            Reply::Ended(outcome) => Ok(outcome),
-            _ => Err(Fault::wrong_reply()),
+fn serve(backend: &LocatedBackend, entries: &Receiver<Entry>, rest: &Sender<()>) {
+    let Ok(mut entry) = entries.recv() else {
+        return;
+    };
+    let (mut connection, note) = match backend.open(&entry.relay.control) {
+        Ok(opened) => opened,
+        Err(fault) => return entry.relay.tell(Message::Ended(Err(fault))),
+    };
+    let mut opened = match connection.check(&backend.member.given()) {
+        Ok(options) => Opened {
+            connection,
+            options,
+            note,
+        },
+        Err(fault) => {
+            entry.relay.tell(Message::Ended(Err(fault)));
+            return wait_for_end(entries);
+        }
+    };
+    while take_part(&mut opened, entry) {
+        let _ = rest.try_send(());
+        match entries.recv() {
+            Ok(next) => entry = next,
+            Err(_) => return,
         }
     }
-
-    fn tell(&self, message: Message) {
-        let _ = self.race.send((self.id, message));
-    }
+    wait_for_end(entries);
 }
 
-impl Host for Relay {
-    fn checkpoint(&self) -> Flow {
-        self.control.checkpoint.pass()
-    }
+/// Says whether the backend is fit for another race.
+fn take_part(opened: &mut Opened, Entry { mut relay, seed, asked }: Entry) -> bool {
+    relay.tell(Message::Opened {
+        complete: opened.connection.description.complete,
+        note: opened.note.clone(),
+    });
+    let Ok(views) = asked.recv() else {
+        return true;
+    };
+    let ended = relay.search(&mut opened.connection, &opened.options, seed, views);
+    let is_fit = ended.is_ok();
+    relay.tell(Message::Ended(ended));
+    is_fit
+}
 
-    fn progress(&self, progress: Progress) {
-        self.tell(Message::Progress(progress));
-    }
-
-    fn offer(&self, candidate: &Program) -> Flow {
-        let (rejection, rejected) = channel::bounded(1);
-        self.tell(Message::Candidate(candidate.clone(), rejection));
-        match rejected.recv() {
-            Ok(()) if self.in_worker => Flow::Continue,
-            Ok(()) => self.checkpoint(),
-            Err(_) => Flow::Stop,
-        }
-    }
+/// The race ends a worker once it has taken note of its memory and of what it printed.
+fn wait_for_end(entries: &Receiver<Entry>) {
+    while entries.recv().is_ok() {}
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use terpd_plugin_api::abi::message::{self, Event, Reply, Request};
-use terpd_plugin_api::{Description, Problem};
+use terpd_plugin_api::{Description, Example, Problem};
 
 use crate::backend::checkpoint::RunState;
 
@@ -38,6 +38,8 @@ pub(crate) enum Order {
     Problem(Arc<Problem>),
     /// Answered by [`Notice::Reply`].
     Ask(Request),
+    /// The examples that join the Problem with the rejection that follows.
+    Extend(Vec<Example>),
     /// The last candidate was turned down.
     Rejected,
     /// What the backend's checkpoint should do from now on.

@@ -4,13 +4,13 @@ use std::fs::{DirBuilder, File};
 use std::io::{self, BufReader, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::DirBuilderExt;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
 use std::{env, thread};
 
 use nix::unistd::{dup2_stdin, dup2_stdout};
 use terpd_plugin_api::abi::message::{self, Event, Request};
-use terpd_plugin_api::{Backend, Flow, Host, Program, Progress, abi};
+use terpd_plugin_api::{Backend, Example, Flow, Host, Program, Progress, abi};
 
 use super::protocol::{Notice, Order, frame, read_frame};
 use crate::backend::checkpoint::{Checkpoint, RunState};
@@ -19,15 +19,17 @@ use crate::system::lock::lock;
 pub(super) fn serve(built_ins: &[&dyn Backend]) -> io::Result<()> {
     let (input, output) = take_standard_streams()?;
     let checkpoint = Arc::new(Checkpoint::default());
-    let (orders, rejections) = listen(input, Arc::clone(&checkpoint))?;
-    let engine = RemoteHost {
+    let orders = listen(input, Arc::clone(&checkpoint))?;
+    let mut engine = RemoteHost {
         output: Mutex::new(output),
-        rejections: Mutex::new(rejections),
+        rejections: Mutex::new(mpsc::channel().1),
+        further: Mutex::default(),
         checkpoint,
     };
     let mut backend = None;
     let mut problem = Arc::default();
-    for order in orders {
+    for (order, rejections) in orders {
+        engine.rejections = Mutex::new(rejections);
         let notice = match order {
             Order::ListBuiltIns => {
                 Notice::BuiltIns(built_ins.iter().map(|one| one.describe()).collect())
@@ -58,7 +60,7 @@ pub(super) fn serve(built_ins: &[&dyn Backend]) -> io::Result<()> {
                 let backend = backend.ok_or_else(|| io::Error::other("no backend is open"))?;
                 Notice::Reply(message::answer(backend, &request, &engine))
             }
-            Order::Rejected | Order::State(_) => continue,
+            Order::Extend(_) | Order::Rejected | Order::State(_) => continue,
         };
         engine.tell(&notice)?;
     }
@@ -74,13 +76,15 @@ fn take_standard_streams() -> io::Result<(File, File)> {
     Ok((input.into(), output.into()))
 }
 
+/// The rejections of the offers that one order leads to, each with the examples that it brings.
+type Rejections = Receiver<Vec<Example>>;
+
 /// Reads on a thread of its own, so that the state can change while the backend searches.
-fn listen(input: File, checkpoint: Arc<Checkpoint>) -> io::Result<(Receiver<Order>, Receiver<()>)> {
+fn listen(input: File, checkpoint: Arc<Checkpoint>) -> io::Result<Receiver<(Order, Rejections)>> {
     let (order_sender, orders) = mpsc::channel();
-    let (rejection_sender, rejections) = mpsc::channel();
     thread::Builder::new().spawn(move || {
         let mut input = BufReader::new(input);
-        let mut rejection_sender = Some(rejection_sender);
+        let (mut rejection_sender, mut further) = (None::<Sender<_>>, Vec::new());
         while let Ok(order) = read_frame(&mut input, u32::MAX) {
             match order {
                 Order::State(state) => {
@@ -88,22 +92,33 @@ fn listen(input: File, checkpoint: Arc<Checkpoint>) -> io::Result<(Receiver<Orde
                     // No verdict follows a stop, so an offer must not wait for one.
                     rejection_sender.take_if(|_| state == RunState::Stop);
                 }
+                Order::Extend(examples) => further = examples,
                 Order::Rejected => {
-                    let _ = rejection_sender.as_ref().map(|sender| sender.send(()));
+                    let examples = std::mem::take(&mut further);
+                    let _ = rejection_sender.as_ref().map(|to| to.send(examples));
                 }
-                order => drop(order_sender.send(order)),
+                order => {
+                    // The engine asks again only after a reply, and then repeats a stop that holds.
+                    if matches!(order, Order::Ask(_)) {
+                        checkpoint.rearm();
+                    }
+                    let (sender, rejections) = mpsc::channel();
+                    rejection_sender = Some(sender);
+                    drop(order_sender.send((order, rejections)));
+                }
             }
         }
         checkpoint.set(RunState::Stop);
     })?;
-    Ok((orders, rejections))
+    Ok(orders)
 }
 
 /// The engine, as the backend sees it.
 struct RemoteHost {
     output: Mutex<File>,
     /// Locked for the length of an offer, so that each thread hears the verdict on its own.
-    rejections: Mutex<Receiver<()>>,
+    rejections: Mutex<Rejections>,
+    further: Mutex<Vec<Example>>,
     checkpoint: Arc<Checkpoint>,
 }
 
@@ -125,10 +140,14 @@ impl Host for RemoteHost {
     fn offer(&self, candidate: &Program) -> Flow {
         let rejections = lock(&self.rejections);
         let told = self.tell(&Notice::Event(Event::Candidate(candidate.clone())));
-        if told.is_ok() && rejections.recv().is_ok() {
-            self.checkpoint()
-        } else {
-            Flow::Stop
-        }
+        let Some(examples) = told.ok().and_then(|()| rejections.recv().ok()) else {
+            return Flow::Stop;
+        };
+        lock(&self.further).extend(examples);
+        self.checkpoint()
+    }
+
+    fn further_examples(&self) -> Vec<Example> {
+        std::mem::take(&mut lock(&self.further))
     }
 }

@@ -1,0 +1,207 @@
+//! The seeds that are in a race: starting, pausing and ending them, as the schedule says.
+
+use std::sync::Arc;
+
+use crossbeam::channel::Sender;
+use terpd_plugin_api::Outcome;
+
+use super::context::Context;
+use super::record::Record;
+use super::relay::{Message, SeedId};
+use super::schedule::Schedule;
+use super::seed::Seed;
+use crate::backend::checkpoint::RunState;
+use crate::backend::fault::Fault;
+use crate::backend::views::Views;
+use crate::input::config::file::Entry;
+use crate::report::backend::BackendReport;
+use crate::report::event::Event;
+
+/// A seed that lacks examples is left for at least this many seconds to make an offer.
+const LEAST_TIME_BEHIND: f64 = 0.05;
+
+/// Dropping it ends every backend or hands it to the reserve, without waiting for any.
+pub(super) struct Field<'a> {
+    context: &'a Context<'a>,
+    pub schedule: Schedule,
+    pub records: Vec<Record>,
+    pub views: Option<Arc<Views>>,
+    /// Added to the seeds, so that the same Problem can be searched in another way.
+    pub salt: u64,
+    sender: Sender<(SeedId, Message)>,
+}
+
+impl<'a> Field<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        entries: Vec<Entry>,
+        sender: Sender<(SeedId, Message)>,
+    ) -> Self {
+        Self {
+            context,
+            records: entries.iter().map(|_| Record::default()).collect(),
+            schedule: Schedule::new(context.plan.strategy, entries),
+            views: None,
+            salt: 0,
+            sender,
+        }
+    }
+
+    /// Gives the Problem to the seeds that are waiting for it. Later ones get it as they start.
+    pub fn ask(&mut self, views: &Arc<Views>) {
+        for member in 0..self.records.len() {
+            let seeds = &mut self.records[member].seeds;
+            seeds.iter_mut().flatten().for_each(|seed| seed.ask(views, 0.0));
+            if !seeds.is_empty() {
+                self.announce(member);
+            }
+        }
+    }
+
+    /// Replaces the Problem by one with more examples. A seed hears of it at its next offer.
+    pub fn extend(&mut self, views: Views) {
+        let now = self.schedule.now();
+        let records = self.records.iter_mut();
+        for seed in records.flat_map(|record| record.seeds.iter_mut().flatten()) {
+            seed.behind_since.get_or_insert(now);
+        }
+        self.views = Some(Arc::new(views));
+    }
+
+    pub fn share_cores(&mut self) {
+        self.context.reserve.sweep();
+        for member in 0..self.records.len() {
+            if let Some(budget) = self.schedule.spent_budget(member) {
+                let record = &mut self.records[member];
+                let reason = format!("its budget of {budget} s ran out");
+                record.note_ending(Ok(Outcome::GaveUp(reason)));
+                record.retire_all(self.context.plan.measure_memory);
+                self.start_no_more(member);
+            }
+            self.replace_stragglers(member);
+        }
+        let suspended = self.context.clock.cancel.is_suspended();
+        let jobs = if suspended { 0 } else { self.context.plan.jobs };
+        let cores = self.schedule.assign(jobs);
+        // Pausing comes first, so that no more than `jobs` run at any moment.
+        for (record, &cores) in self.records.iter().zip(&cores) {
+            let surplus = record.live().skip(cores);
+            surplus.for_each(|seed| seed.control.set(RunState::Pause));
+        }
+        for (member, &cores) in cores.iter().enumerate() {
+            let record = &self.records[member];
+            let wanted = record.live().take(cores);
+            wanted.for_each(|seed| seed.control.set(RunState::Run));
+            for _ in record.live().count()..cores {
+                if !self.start_seed(member) {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Pauses every seed until the cores are next shared.
+    pub fn pause(&self) {
+        let seeds = self.records.iter().flat_map(Record::live);
+        seeds.for_each(|seed| seed.control.set(RunState::Pause));
+    }
+
+    /// Takes out a seed that has ended. Its backend's others run on, but no new one starts.
+    pub fn end(&mut self, id: SeedId, ended: Result<Outcome, Fault>) {
+        match ended {
+            Ok(_) => self.dismiss(id),
+            Err(_) => self.records[id.member].retire(id.instance, self.context.plan.measure_memory),
+        }
+        self.records[id.member].note_ending(ended);
+        self.start_no_more(id.member);
+    }
+
+    pub fn dismiss_all(&mut self) {
+        self.views.iter().for_each(|views| views.withdraw());
+        for member in 0..self.records.len() {
+            for instance in 0..self.records[member].seeds.len() {
+                self.dismiss(SeedId { member, instance });
+            }
+            let bytes = std::mem::take(&mut self.records[member].peak_memory);
+            self.context.count_memory(bytes);
+        }
+    }
+
+    pub fn label(&self, member: usize) -> &'a str {
+        &self.context.portfolio.backends[member].member.label
+    }
+
+    pub fn report(&self, member: usize) -> BackendReport {
+        let seconds = self.schedule.seconds(member);
+        self.records[member].report(self.label(member), seconds)
+    }
+
+    /// Ends a seed, or hands it to the reserve. Another takes its place if there is a core for it.
+    pub fn dismiss(&mut self, SeedId { member, instance }: SeedId) {
+        let (record, reserve) = (&mut self.records[member], &self.context.reserve);
+        if !reserve.is_open() {
+            record.retire(instance, self.context.plan.measure_memory);
+        } else if let Some(seed) = record.release(instance) {
+            reserve.keep(member, seed);
+        }
+    }
+
+    /// A seed may be stuck on a Problem that more examples have made easy to refute. It makes way
+    /// once it has been behind for as long as it had searched, so at most half its work is lost.
+    fn replace_stragglers(&mut self, member: usize) {
+        let now = self.schedule.now();
+        for instance in 0..self.records[member].seeds.len() {
+            if let Some(seed) = &self.records[member].seeds[instance]
+                && let Some(since) = seed.behind_since
+                && now - since > (since - seed.began).max(LEAST_TIME_BEHIND)
+            {
+                self.dismiss(SeedId { member, instance });
+            }
+        }
+    }
+
+    fn start_no_more(&mut self, member: usize) {
+        let live = self.records[member].live().count();
+        self.schedule.limit(member, live);
+        if live == 0 {
+            self.context.emit(Event::Ended(self.report(member)));
+        }
+    }
+
+    fn start_seed(&mut self, member: usize) -> bool {
+        let context = self.context;
+        let instance = self.records[member].seeds.len();
+        let backend = &context.portfolio.backends[member];
+        let start = || Seed::start(backend, instance == 0, &context.threads);
+        match context.reserve.take(member).map_or_else(start, Ok) {
+            Ok(mut seed) => {
+                let number = context.seed(member, instance).wrapping_add(self.salt);
+                seed.enter(SeedId { member, instance }, number, &self.sender);
+                if let Some(views) = &self.views {
+                    seed.ask(views, self.schedule.now());
+                    if instance == 0 {
+                        self.announce(member);
+                    }
+                }
+                self.records[member].seeds.push(Some(seed));
+                true
+            }
+            Err(fault) => {
+                self.records[member].note_ending(Err(fault));
+                self.start_no_more(member);
+                false
+            }
+        }
+    }
+
+    fn announce(&self, member: usize) {
+        let backend = self.label(member).into();
+        self.context.emit(Event::Started { backend });
+    }
+}
+
+impl Drop for Field<'_> {
+    fn drop(&mut self) {
+        self.dismiss_all();
+    }
+}
