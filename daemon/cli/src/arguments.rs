@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, ValueHint};
-use terpd_engine::{BackendOption, Config, Diagnostic, Engine, Input, Settings};
+use terpd_engine::{BackendOption, Config, Diagnostic, Engine, Input, Settings, Tolerance};
 use terpd_lang::{CompileError, Task};
 
 use crate::built_ins::BUILT_INS;
@@ -173,6 +173,15 @@ pub struct Questions {
     /// Show the examples that conflict, or an input on which two fitting programs disagree
     #[arg(long)]
     explain: bool,
+    #[command(flatten)]
+    wrong_rows: WrongRows,
+}
+
+#[derive(Args)]
+pub struct WrongRows {
+    /// Let a program fail up to K training examples, or K%, and find one that fails the fewest
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub tolerate: Option<Tolerance>,
 }
 
 impl Questions {
@@ -182,6 +191,7 @@ impl Questions {
         settings.solutions = self.solutions;
         settings.minimize.clone_from(&self.minimize);
         settings.explain = self.explain;
+        settings.tolerate = self.wrong_rows.tolerate;
         settings
     }
 }

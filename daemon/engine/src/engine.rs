@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use terpd_lang::{Diagnostic, Task};
+use terpd_lang::{Diagnostic, Task, Values};
 use terpd_plugin_api::Backend;
 
 use crate::backend::worker::launch::fork_worker;
@@ -17,6 +17,7 @@ use crate::portfolio::export::export;
 use crate::portfolio::listing::{BackendInfo, list};
 use crate::race::schedule::CORES_IN_FIRST_TURN;
 use crate::solve::builder::Solve;
+use crate::solve::prove::Prove;
 use crate::system::lock::lock;
 use crate::watch::builder::Watch;
 
@@ -102,6 +103,11 @@ impl Engine {
     /// Prepares to solve one task.
     pub fn solve(&self, input: Input) -> Solve<'_> {
         Solve::new(&self.environment, input)
+    }
+
+    /// Prepares to prove that a program is right on every input of a task.
+    pub fn prove<'a>(&'a self, task: &'a Task, params: &'a Values) -> Prove<'a> {
+        Prove::new(&self.environment, task, params)
     }
 
     /// Prepares to watch a folder. Its `terpd.yaml`, while there is one, replaces the config.

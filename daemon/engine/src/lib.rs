@@ -53,6 +53,7 @@ pub use input::config::Config;
 pub use input::discovery;
 pub use input::files::Input;
 pub use input::settings::{BackendOption, Settings};
+pub use input::tolerance::Tolerance;
 pub use portfolio::listing::BackendInfo;
 pub use report::answers::{
     Ambiguity, Blame, Core, Disagreement, FailedExample, Minimum, Near, NearestMiss, Programs,
@@ -61,7 +62,11 @@ pub use report::answers::{
 pub use report::backend::{BackendOutcome, BackendReport};
 pub use report::event::Event;
 pub use report::result::{Report, Score, Seconds, Status, Stopped};
+pub use report::specification::{
+    Checked, Cost, Counterexample, Outliers, Proof, ProofMethod, Standing,
+};
 pub use solve::builder::Solve;
+pub use solve::prove::Prove;
 pub use system::cancel::Cancel;
 pub use system::linux::signals::{end_with_parent, is_ignored};
 pub use terpd_lang::{Cells, Diagnostic, Failure, Grid, Run, Severity, Task, Value, Values};

@@ -95,7 +95,12 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
 }
 
 /// How badly `program` does on each example, by whichever view the Problem has.
-fn misses(problem: &Problem, examples: &[Example], program: &Program, monitor: &Monitor) -> Result<Vec<usize>, Halt> {
+fn misses(
+    problem: &Problem,
+    examples: &[Example],
+    program: &Program,
+    monitor: &Monitor,
+) -> Result<Vec<usize>, Halt> {
     let score = |example| {
         monitor.checkpoint()?;
         Ok(match (&problem.words, &problem.graph) {

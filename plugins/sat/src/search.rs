@@ -90,7 +90,10 @@ impl Synthesiser for Search<'_> {
         match &mut self.partner {
             Partner::ShortRuns(search) => search.note(examples),
             Partner::AllExamples(solver) => {
-                match examples.iter().try_for_each(|one| solver.encoder.require(one)) {
+                match examples
+                    .iter()
+                    .try_for_each(|one| solver.encoder.require(one))
+                {
                     Err(Halt::GaveUp(_)) => self.partner = Partner::None,
                     other => other?,
                 }

@@ -8,6 +8,7 @@ use super::counted;
 use super::example;
 use super::look::{Look, Tone};
 use super::program::{self, Signs};
+use super::specification;
 
 /// Readable output gives the cause of this many failures.
 const FAILURES_SHOWN: usize = 5;
@@ -45,6 +46,10 @@ pub fn programs(task: &Task, programs: &Programs, look: Look) -> String {
         let listing = program::render(task, params, dead, &marked, look);
         let title = look.paint(Tone::Heading, &format!("program {}", at + 1));
         text += &format!("\n{title} ({mark} differs from the first)\n\n{listing}");
+        if let Some(outliers) = programs.outliers.get(at).filter(|all| !all.is_empty()) {
+            let numbers = Vec::from_iter(outliers.iter().map(usize::to_string));
+            text += &format!("outliers: {}\n", numbers.join(", "));
+        }
     }
     if programs.exhausted {
         let count = counted(programs.values.len(), "program");
@@ -67,6 +72,7 @@ pub fn blame(task: &Task, blame: &Blame, look: Look) -> String {
 
 pub fn core(task: &Task, core: &Core) -> String {
     let mut text = match (core.examples.len(), core.minimal) {
+        _ if !core.inputs.is_empty() => specification::core_heading(core),
         (1, _) => "\nNo program fits this example, even alone:\n\n".into(),
         (count, true) => format!(
             "\nNo program fits these {count} examples; without any one of them, one does:\n\n"
@@ -87,6 +93,12 @@ pub fn core(task: &Task, core: &Core) -> String {
         } else {
             format!("  outputs involved: {}\n", names.join(", "))
         };
+    }
+    for inputs in &core.inputs {
+        text += &format!(
+            "input: {}\n",
+            example::render(task, inputs, &Values::default())
+        );
     }
     text
 }
@@ -110,6 +122,10 @@ fn disagreement(task: &Task, first: &Values, found: &Disagreement, look: Look) -
     let near = &found.near;
     let base = format!("example {} of {}", near.example, printable(&near.batch));
     let (place, advice) = match near.distance {
+        _ if near.batch.is_empty() => (
+            "an input".into(),
+            "Say more with `ensure`, or give the right line as an example",
+        ),
         0 => (
             format!("the input of {base}"),
             "Put the right outputs into the training batch",

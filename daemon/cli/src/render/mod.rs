@@ -8,6 +8,7 @@ pub mod output;
 mod program;
 pub mod progress;
 pub mod report;
+pub mod specification;
 mod table;
 pub mod trace;
 pub mod watch;

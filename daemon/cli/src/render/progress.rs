@@ -9,7 +9,7 @@ use terpd_lang::printable;
 use super::board::{Board, Status};
 use super::look::{Look, Tone};
 use super::output::can_redraw;
-use super::{duration, output, report};
+use super::{duration, output, report, specification};
 
 const COMPILING: &str = "compiling";
 
@@ -45,6 +45,8 @@ impl Progress {
 pub struct Search {
     began: Instant,
     stage: String,
+    /// The counterexamples, the outliers and the cost so far.
+    standing: String,
     backends: Vec<Backend>,
 }
 
@@ -63,6 +65,7 @@ impl Search {
         Self {
             began: Instant::now(),
             stage: COMPILING.into(),
+            standing: String::new(),
             backends: Vec::new(),
         }
     }
@@ -72,8 +75,10 @@ impl Search {
             Event::Compiled(_) if self.stage == COMPILING => self.stage = "searching".into(),
             Event::Stage { description, .. } => {
                 self.stage = printable(description).into_owned();
+                self.standing.clear();
                 self.backends.clear();
             }
+            Event::Standing(standing) => self.standing = specification::standing(standing),
             Event::Started { backend, .. } => *self.backend(backend) = Backend::new(backend),
             Event::Progress {
                 backend,
@@ -112,9 +117,10 @@ impl Search {
 
     fn heading(&self) -> String {
         format!(
-            "{} ({})",
+            "{} ({}){}",
             self.stage,
-            duration(self.began.elapsed().as_secs_f64())
+            duration(self.began.elapsed().as_secs_f64()),
+            self.standing
         )
     }
 

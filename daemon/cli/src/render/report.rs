@@ -5,7 +5,7 @@ use terpd_lang::printable;
 
 use super::look::{Look, Tone};
 use super::program::{self, Signs};
-use super::{answers, duration};
+use super::{answers, duration, specification};
 
 pub fn render(report: &Report, look: Look) -> String {
     let mut text = format!("{}: {}\n", printable(&report.task), headline(report, look));
@@ -33,6 +33,7 @@ pub fn summary(report: &Report, look: Look) -> String {
             .iter()
             .map(|one| format!("{} = {}", one.hyper, one.value)),
     );
+    parts.extend(specification::summary(report));
     if let Some(Ambiguity::Found(_)) = report.ambiguity {
         parts.push("ambiguous".into());
     }
@@ -59,12 +60,17 @@ fn body(task: &Task, report: &Report, look: Look) -> String {
         let listing = program::render(task, params, &report.dead, &report.changed, look);
         text += &format!("\n{listing}\n");
         if !report.dead.is_empty() {
-            text += &format!("{dead} no training example depends on this cell\n");
+            let what = match report.proof.is_some() || report.cost.is_some() {
+                true => "nothing that is asked of the program",
+                false => "no training example",
+            };
+            text += &format!("{dead} {what} depends on this cell\n");
         }
         if !report.changed.is_empty() {
             text += &format!("{mark} changed since the last program\n");
         }
         text.extend(scores(report).map(|scores| format!("passes: {scores}\n")));
+        text += &specification::findings(task, params, report);
         text.extend(
             report
                 .programs
@@ -84,6 +90,8 @@ fn body(task: &Task, report: &Report, look: Look) -> String {
             .iter()
             .map(|one| answers::blame(task, one, look)),
     );
+    let unproved = report.unproved.iter();
+    text.extend(unproved.map(|params| specification::unproved(task, params, report, look)));
     text.extend(report.core.iter().map(|core| answers::core(task, core)));
     text.extend(
         report
@@ -96,8 +104,9 @@ fn body(task: &Task, report: &Report, look: Look) -> String {
 
 fn scores(report: &Report) -> Option<String> {
     let scores = report.batches.iter();
+    let scores = scores.filter(|one| one.total > 0 || report.proof.is_none());
     let scores = scores.map(|one| format!("{} {}/{}", printable(&one.name), one.passed, one.total));
-    (!report.batches.is_empty()).then(|| Vec::from_iter(scores).join(", "))
+    Some(Vec::from_iter(scores).join(", ")).filter(|text| !text.is_empty())
 }
 
 fn headline(report: &Report, look: Look) -> String {
@@ -111,13 +120,28 @@ fn headline(report: &Report, look: Look) -> String {
         Status::Error => (Tone::Bad, "error"),
         Status::Unknown => (Tone::Notable, "unknown"),
     };
+    let needs_proof = report
+        .compiled
+        .as_ref()
+        .is_some_and(|task| task.needs_proof());
     let rest = match (report.status, report.stopped) {
         (Status::Solved, _) if report.reused => {
             format!(" in {time}: the previous program still fits")
         }
+        (Status::Solved, _) if report.backend.is_none() => {
+            format!(" in {time}: the model has no unknown param")
+        }
         (Status::Solved, _) => format!(" by {backend} in {time}"),
+        (Status::Unsatisfiable, _) if report.backend.is_none() && needs_proof => {
+            ": the model has no unknown param, and is not right on every input".into()
+        }
         (Status::Unsatisfiable, _) if report.backend.is_none() => {
             ": the model has no unknown param, and does not fit the examples".into()
+        }
+        (Status::Unsatisfiable, _) if let Some(most @ 1..) = report.tolerated => {
+            format!(
+                ": {backend} proved in {time} that no program fits all but {most} of the examples"
+            )
         }
         (Status::Unsatisfiable, _) => {
             format!(": {backend} proved in {time} that no program exists")

@@ -6,3 +6,4 @@ pub mod discovery;
 pub mod files;
 pub mod plan;
 pub mod settings;
+pub mod tolerance;

@@ -12,6 +12,7 @@ use terpd_lang::{Diagnostic, Source};
 use super::config::file::{Entry, Listed, OptionMap, Strategy, TaskConfig};
 use super::config::{Config, DEFAULT};
 use super::settings::{BackendOption, Settings};
+use super::tolerance::Tolerance;
 use crate::system::linux::memory;
 
 /// The cores that this process may use.
@@ -38,6 +39,7 @@ pub(crate) struct Plan {
     pub hypers: BTreeMap<String, i64>,
     pub train_batch: Option<String>,
     pub measure_memory: bool,
+    pub tolerate: Option<Tolerance>,
 }
 
 /// A backend of the portfolio.
@@ -146,6 +148,7 @@ impl Plan {
             hypers,
             train_batch: settings.train_batch.clone().or(task.train_batch.clone()),
             measure_memory: settings.measure_memory,
+            tolerate: settings.tolerate.or(task.tolerate).or(file.tolerate),
         }
     }
 

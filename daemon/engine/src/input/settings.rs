@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::tolerance::Tolerance;
+
 /// The search flags of the command line. Start from the default and set fields.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -33,6 +35,8 @@ pub struct Settings {
     /// Look for a [`Core`](crate::Core) if there is no program, and for an
     /// [`Ambiguity`](crate::Ambiguity) if there is one.
     pub explain: bool,
+    /// Let a program fail this many training examples, and find one that fails the fewest.
+    pub tolerate: Option<Tolerance>,
 }
 
 /// `BACKEND.KEY=VALUE`, which is also how it parses and displays.

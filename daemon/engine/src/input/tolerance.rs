@@ -47,7 +47,9 @@ impl FromStr for Tolerance {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let Some(number) = text.trim().strip_suffix('%') else {
             let count = text.trim().parse().map(Self::examples);
-            return count.or(Err("expected a number of examples, as in 5, or a percentage, as in 2%"));
+            return count.or(Err(
+                "expected a number of examples, as in 5, or a percentage, as in 2%",
+            ));
         };
         match number.trim().parse() {
             Ok(percent @ 0.0..=100.0) => Ok(Self::percent(percent)),
@@ -60,7 +62,9 @@ impl TryFrom<serde_json::Value> for Tolerance {
     type Error = &'static str;
 
     fn try_from(value: serde_json::Value) -> Result<Self, Self::Error> {
-        value.as_str().map_or_else(|| value.to_string().parse(), str::parse)
+        value
+            .as_str()
+            .map_or_else(|| value.to_string().parse(), str::parse)
     }
 }
 

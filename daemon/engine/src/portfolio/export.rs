@@ -22,6 +22,11 @@ pub(crate) fn export(
     format: &str,
     options: &[BackendOption],
 ) -> Result<String, Diagnostic> {
+    if task.needs_proof() || task.specification().cost.is_some() {
+        let error = Diagnostic::error("a model with `ensure` or a cost is no single Problem");
+        let help = "to export its examples, write `assert` for `ensure`, and leave the cost out";
+        return Err(error.with_help(help));
+    }
     let cancel = Cancel::new();
     let catalog = Catalog::scan(environment, &cancel, None)?;
     let found = catalog.describe_all();

@@ -1,5 +1,6 @@
 //! A second program that fits the examples yet answers differently, and an input that shows it.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,6 +11,8 @@ use super::cells::Columns;
 use super::contrast::{Contrast, Goal, Inputs};
 use super::dead::dead_cells;
 use super::derived::{ask, left_open};
+use super::quest::terms::Terms;
+use super::quest::{Fit, Quest};
 use crate::race::context::Context;
 use crate::race::verdict::Verdict;
 use crate::report::answers::{Ambiguity, Disagreement, Near};
@@ -19,14 +22,14 @@ use crate::report::result::Stopped;
 const MOST_INPUTS_TO_EDIT: usize = 2000;
 
 /// `None`, with a warning, if the question stays open.
-pub(super) fn find(
-    context: &Context,
-    task: &Arc<Task>,
-    first: &Program,
+pub(super) fn find<'a>(
+    context: &'a Context<'a>,
+    task: &'a Arc<Task>,
+    quest: &mut Quest<'a>,
     patience: Duration,
     warnings: &mut Vec<Diagnostic>,
 ) -> Option<Ambiguity> {
-    let search = Search::new(context, task, first)?;
+    let search = Search::new(context, task, quest)?;
     context.stage("looking for a second program that answers differently");
     match search.disagreement(patience) {
         Ok(Some(witness)) => Some(Ambiguity::Found(Box::new(search.describe(witness)))),
@@ -42,11 +45,13 @@ pub(super) fn find(
     }
 }
 
-struct Search<'a> {
+struct Search<'q, 'a> {
     context: &'a Context<'a>,
     task: &'a Arc<Task>,
-    first: &'a Program,
-    first_params: Values,
+    quest: RefCell<&'q mut Quest<'a>>,
+    /// What a second program must meet: it is as good as the first, on the rows that that fits.
+    terms: Terms,
+    first: Fit,
     /// The training examples, and those of other batches that have no outputs to give away.
     known: Vec<Known<'a>>,
     inputs: Columns<'a>,
@@ -65,8 +70,7 @@ struct Known<'a> {
 /// What the verifier has confirmed of a second program.
 #[derive(Clone)]
 struct Witness {
-    second: Program,
-    params: Values,
+    second: Fit,
     inputs: Vec<u32>,
     /// The outputs of each program; empty for one that faults.
     answers: [Vec<Option<u32>>; 2],
@@ -91,8 +95,11 @@ fn given_outputs(problem: &Problem) -> (Vec<usize>, Vec<usize>) {
     (given(answered), given(answered.min(1)))
 }
 
-impl<'a> Search<'a> {
-    fn new(context: &'a Context, task: &'a Arc<Task>, first: &'a Program) -> Option<Self> {
+impl<'q, 'a> Search<'q, 'a> {
+    fn new(context: &'a Context, task: &'a Arc<Task>, quest: &'q mut Quest<'a>) -> Option<Self> {
+        let (first, mut terms) = (quest.best.clone()?, quest.standard());
+        terms.rows.retain(|row| !first.outliers.contains(row));
+        terms.slack = 0;
         let mut known = Vec::new();
         for (index, batch) in task.batches().iter().enumerate() {
             for (position, example) in batch.examples().iter().enumerate() {
@@ -110,8 +117,9 @@ impl<'a> Search<'a> {
         Some(Self {
             context,
             task,
+            quest: RefCell::new(quest),
+            terms,
             first,
-            first_params: task.values(first)?,
             known,
             inputs: Columns::new(&problem.inputs),
             always_given,
@@ -121,7 +129,7 @@ impl<'a> Search<'a> {
 
     /// Asks the narrower questions first, as their answers are of more use. The last one decides.
     fn disagreement(&self, patience: Duration) -> Result<Option<Witness>, Stopped> {
-        if self.ever_given.is_empty() || self.first.0.is_empty() {
+        if self.ever_given.is_empty() || self.first.program.0.is_empty() {
             return Ok(None);
         }
         let widest = Goal::Differs(self.ever_given.clone());
@@ -156,7 +164,7 @@ impl<'a> Search<'a> {
             return Some(warning.with_help("--solutions 2 looks for any other program that fits"));
         }
         let words = problem.words().ok()?;
-        if words.conditions.len() == words.bounds as usize {
+        if words.conditions.len() == words.bounds as usize || self.task.needs_proof() {
             return None;
         }
         self.context
@@ -172,6 +180,9 @@ impl<'a> Search<'a> {
 
     /// Looks for a disagreement on an input that is fewer edits away from an example.
     fn nearer(&self, witness: Witness, goal: &Goal, patience: Duration) -> Witness {
+        if self.known.is_empty() {
+            return witness;
+        }
         self.context
             .stage("looking for an input nearer to an example");
         self.context.clock.within(2 * patience, || {
@@ -200,7 +211,7 @@ impl<'a> Search<'a> {
             let differs = witness.inputs[parts.clone()] != base[parts.clone()];
             if differs && self.context.clock.stopped().is_none() {
                 let inputs = self.inputs.reverted(&witness.inputs, parts, base);
-                if let Ok(answers) = self.compare(&witness.params, &inputs, goal) {
+                if let Ok(answers) = self.compare(&witness.second.params, &inputs, goal) {
                     (witness.inputs, witness.answers) = (inputs, answers);
                 }
             }
@@ -212,7 +223,7 @@ impl<'a> Search<'a> {
         let known = self.known.iter();
         let measured = known.map(|one| (one, self.inputs.distance(&one.example.inputs, inputs)));
         let nearest = measured.min_by_key(|pair| pair.1);
-        nearest.expect("a Problem has an example")
+        nearest.expect("there is a known example")
     }
 
     fn ask_within(&self, allowance: Duration, inputs: Inputs, goal: &Goal) -> Option<Witness> {
@@ -225,33 +236,41 @@ impl<'a> Search<'a> {
 
     /// `None` if it is proved that there is no witness.
     fn ask(&self, inputs: Inputs, goal: &Goal) -> Result<Option<Witness>, Stopped> {
-        let problem = self.task.words();
         let contrast = Contrast {
-            first: self.first.clone(),
+            first: self.first.program.clone(),
+            excused: self.task.specification().excused.clone(),
             inputs,
             goal: goal.clone(),
         };
+        while let Some(mut witness) = self.race(&contrast)? {
+            if self.quest.borrow_mut().prove(&mut witness.second)? {
+                return Ok(Some(witness));
+            }
+        }
+        Ok(None)
+    }
+
+    /// As [`Self::ask`], for a second program that is right on the inputs so far.
+    fn race(&self, contrast: &Contrast) -> Result<Option<Witness>, Stopped> {
+        let (problem, quest) = (self.task.words(), self.quest.borrow());
         let mut witness = None;
         let mut check = |candidate: &Program| {
             let (second, inputs) = contrast.split(problem, candidate);
-            let params = self.context.verify(self.task, &second)?;
-            let answers = self.compare(&params, &inputs, goal)?;
+            let second = quest.assess(&self.terms, &second)?;
+            let answers = self.compare(&second.params, &inputs, &contrast.goal)?;
             witness = Some(Witness {
                 second,
-                params,
                 inputs,
                 answers,
             });
             Ok(())
         };
-        let (theirs, original) = (contrast.clone(), Arc::clone(problem));
-        let derive = move || theirs.problem(&original);
-        match ask(
-            self.context,
-            derive,
-            Some(contrast.start(problem)),
-            &mut check,
-        ) {
+        let (theirs, terms, task) = (contrast.clone(), self.terms.clone(), Arc::clone(self.task));
+        let inputs = quest.lessons.inputs.clone();
+        let given = problem.examples.iter().map(|one| &one.inputs);
+        let start = (given.chain(&inputs).next()).map(|input| contrast.start(problem, input));
+        let derive = move || theirs.problem(&terms.problem(&task, &inputs)?);
+        match ask(self.context, derive, start, &mut check) {
             Verdict::Undecided(stopped) => Err(stopped),
             Verdict::Found { .. } | Verdict::Impossible { .. } => Ok(witness),
         }
@@ -269,6 +288,9 @@ impl<'a> Search<'a> {
         if self.task.example_of(&values, &open).as_ref() != Some(&example) {
             return Err("its input does not fit the model".into());
         }
+        if self.task.specification().excuses(inputs) {
+            return Err("its input fails an `assume`".into());
+        }
         let answer = |params| {
             let values = self.context.run_on(self.task, params, &example)?;
             let answered = self.task.example_of(&values, &values);
@@ -277,12 +299,12 @@ impl<'a> Search<'a> {
         let second = answer(second)?;
         let first = match goal {
             Goal::Differs(columns) => {
-                let first = answer(&self.first_params)?;
+                let first = answer(&self.first.params)?;
                 let differs = columns.iter().any(|&at| first[at] != second[at]);
                 differs.then_some(first)
             }
             Goal::Faults => {
-                let run = self.task.trace_on(&self.first_params, &example);
+                let run = self.task.trace_on(&self.first.params, &example);
                 run.failure.map(|_| Vec::new())
             }
         };
@@ -299,28 +321,32 @@ impl<'a> Search<'a> {
     }
 
     fn describe(&self, witness: Witness) -> Disagreement {
-        let (known, distance) = self.nearest(&witness.inputs);
+        let nearest = (!self.known.is_empty()).then(|| self.nearest(&witness.inputs));
+        let near = nearest.map(|(known, distance)| Near {
+            batch: known.batch.into(),
+            example: known.position,
+            distance,
+        });
         let answers = witness.answers.each_ref();
         let examples = answers.map(|answer| self.example(&witness.inputs, answer));
         let [first, second] = examples.each_ref().map(|one| self.task.example_values(one));
+        let mut further = self.quest.borrow().lessons.examples(self.task);
+        further.push(examples[1].clone());
+        let Fit {
+            program,
+            params,
+            outliers,
+            ..
+        } = witness.second;
         Disagreement {
             inputs: self.task.cells_of(&first.0),
             input_values: first.0,
-            dead: dead_cells(
-                self.context,
-                self.task.words(),
-                &examples[1..],
-                &witness.second,
-            ),
-            params: self.task.cells_of(&witness.params),
-            values: witness.params,
+            dead: dead_cells(self.context, self.task, &program, &outliers, &further),
+            params: self.task.cells_of(&params),
+            values: params,
             outputs: [&first.1, &second.1].map(|outputs| self.task.cells_of(outputs)),
             output_values: [first.1, second.1],
-            near: Near {
-                batch: known.batch.into(),
-                example: known.position,
-                distance,
-            },
+            near: near.unwrap_or_default(),
         }
     }
 }

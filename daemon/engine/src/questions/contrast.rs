@@ -4,7 +4,7 @@
 //! program and the unknown one, on an input that is made of further unknowns.
 
 use terpd_plugin_api::{
-    Cell, Error, NodeId, ParamId, Part, Problem, Program, WordOp, WordsBuilder,
+    Cell, Error, NodeId, ParamId, Part, Problem, Program, WordOp, Words, WordsBuilder,
 };
 
 use super::cells::Columns;
@@ -14,6 +14,8 @@ use super::logic;
 #[derive(Clone)]
 pub(super) struct Contrast {
     pub first: Program,
+    /// Says whether an input fails an `assume`, and so tells nothing.
+    pub excused: Option<Words>,
     pub inputs: Inputs,
     pub goal: Goal,
 }
@@ -54,6 +56,13 @@ impl Contrast {
         let inputs = self.input_nodes(task, &mut builder, unknowns);
         let mut conditions = builder.well_formed(&task.inputs, &inputs);
         conditions.retain(|condition| !bounds.contains(condition));
+        if let Some(excused) = &self.excused {
+            let is_excused = builder.import(excused, &excused.outputs, |_, node| match node.op {
+                WordOp::Input(input) => Some(inputs[input.index()]),
+                _ => None,
+            });
+            conditions.push(logic::is_not(&mut builder, is_excused[0], 1));
+        }
 
         let (roots, width) = (logic::roots(words), words.outputs.len());
         let own = builder.import(words, &roots, |_, _| None);
@@ -89,11 +98,11 @@ impl Contrast {
         Ok(problem)
     }
 
-    /// The first program on the first input there is, which is a step or two from many answers.
-    pub fn start(&self, task: &Problem) -> Program {
+    /// The first program on a known input, which is a step or two from many answers.
+    pub fn start(&self, task: &Problem, input: &[u32]) -> Program {
         let cells = self.unknowns(task);
         let values = match self.inputs {
-            Inputs::Any => task.examples[0].inputs.clone(),
+            Inputs::Any => input.to_vec(),
             Inputs::Edited { .. } => vec![0; cells.len()],
         };
         let unknowns = values.into_iter().zip(cells);

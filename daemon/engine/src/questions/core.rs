@@ -16,16 +16,20 @@ use crate::race::verdict::Verdict;
 use crate::report::answers::Core;
 use crate::report::result::Stopped;
 
-/// Explains a task that is proved to be unsatisfiable.
+/// Explains a task that is proved to have no program that also passes on `inputs`.
 pub(super) fn find(
     context: &Context,
     task: &Arc<Task>,
+    inputs: Vec<Example>,
     patience: Duration,
     warnings: &mut Vec<Diagnostic>,
 ) -> Core {
-    let all = &task.words().examples;
+    let rows = task.words().examples.len();
+    let all = &[&task.words().examples[..], &inputs].concat();
     context.stage("looking for the examples that conflict");
-    let grown = context.clock.within(5 * patience, || grow(context, task));
+    let grown = context
+        .clock
+        .within(5 * patience, || grow(context, task, all));
     let mut examples = grown.unwrap_or_else(|| (0..all.len()).collect());
     examples.sort_unstable();
     let decide = |chosen: &[usize]| fit(context, task, pick(all, chosen));
@@ -36,20 +40,22 @@ pub(super) fn find(
     warnings.extend(open.map(|stopped| left_open(stopped, "the core was shown to be minimal")));
 
     context.stage("looking for the outputs that conflict");
-    let outputs = context.clock.within(2 * patience, || {
+    let mut outputs = context.clock.within(2 * patience, || {
         outputs(context, task, &pick(all, &examples), patience / 2)
     });
+    let further = examples.split_off(examples.partition_point(|&at| at < rows));
+    outputs.truncate(examples.len());
     Core {
         examples,
         outputs,
+        inputs: Vec::from_iter(further.iter().map(|&at| task.example_values(&all[at]).0)),
         minimal: open.is_none(),
     }
 }
 
 /// Adds an example that the last program fails until there is no program. That is usually far
 /// fewer examples than the task has.
-fn grow(context: &Context, task: &Arc<Task>) -> Option<Vec<usize>> {
-    let all = &task.words().examples;
+fn grow(context: &Context, task: &Arc<Task>, all: &[Example]) -> Option<Vec<usize>> {
     let mut chosen = contradiction(all).map_or_else(|| vec![0], Vec::from);
     while chosen.len() < all.len() {
         let params = match fit(context, task, pick(all, &chosen)) {
@@ -58,7 +64,7 @@ fn grow(context: &Context, task: &Arc<Task>) -> Option<Vec<usize>> {
             Verdict::Undecided(_) => return None,
         };
         let mut examples = (0..all.len()).take_while(|_| context.clock.stopped().is_none());
-        chosen.push(examples.find(|&at| task.check(&params, 0, at).is_err())?);
+        chosen.push(examples.find(|&at| task.judge(&params, &all[at]).is_err())?);
     }
     Some(chosen)
 }

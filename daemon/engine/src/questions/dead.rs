@@ -6,20 +6,73 @@
 //!
 //! The bounds are no part of this: they only say which limbs and lengths spell values at all.
 
-use terpd_plugin_api::{Cell, Example, NodeId, Problem, Program, WordOp, Words};
+use terpd_lang::Task;
+use terpd_plugin_api::{Cell, Example, NodeId, Problem, Program, WordOp, Words, WordsBuilder};
 
 use super::cells::Columns;
 use super::partial::PartialRun;
 use crate::race::context::Context;
 
-/// The dead cells of the model, for a program that fits the Problem and `further` examples too.
+/// The dead cells of a task's program. The arguments are those of [`live_params_of`].
 pub(crate) fn dead_cells(
     context: &Context,
-    problem: &Problem,
-    further: &[Example],
+    task: &Task,
     program: &Program,
+    outliers: &[usize],
+    further: &[Example],
 ) -> Vec<Cell> {
-    not_live(problem, &live_params(context, problem, further, program))
+    let live = live_params_of(context, task, program, outliers, further);
+    not_live(task.words(), &live)
+}
+
+/// For each param, whether it may matter to a program that fits `further` examples, and all the
+/// task's but for its `outliers`. With `ensure`, the further ones should be varied inputs.
+pub(super) fn live_params_of(
+    context: &Context,
+    task: &Task,
+    program: &Program,
+    outliers: &[usize],
+    further: &[Example],
+) -> Vec<bool> {
+    let (problem, specification) = (task.words(), task.specification());
+    let rows = problem.examples.iter().enumerate();
+    let fitted = rows.filter_map(|(at, row)| outliers.binary_search(&at).is_err().then_some(row));
+    let mut live = live_params(context, problem, fitted.chain(further).collect(), program);
+    if let (Ok(words), true) = (problem.words(), specification.ensures) {
+        let conditions = &words.conditions[words.bounds as usize..];
+        mark_needed(problem, words, conditions, program, &mut live);
+    }
+    if let Some(objective) = &specification.cost {
+        let rank = &objective.rank;
+        mark_needed(problem, rank, &rank.outputs, program, &mut live);
+    }
+    live
+}
+
+/// Marks the cells that `roots` still read, on whatever input, once the live ones have their values.
+fn mark_needed(
+    problem: &Problem,
+    words: &Words,
+    roots: &[NodeId],
+    program: &Program,
+    live: &mut [bool],
+) {
+    let mut builder = WordsBuilder::new();
+    let roots = builder.import(words, roots, |builder, node| match node.op {
+        WordOp::Param(param) if live[param.index()] => {
+            Some(builder.constant(program.0[param.index()].into()))
+        }
+        _ => None,
+    });
+    for node in builder.finish(&roots, &[], &[]).nodes {
+        if let WordOp::Param(param) = node.op {
+            live[param.index()] = true;
+        }
+    }
+    for parts in Cell::wholes(&problem.params) {
+        let is_live = live[parts.clone()].contains(&true);
+        live[parts].fill(is_live);
+    }
 }
 
 /// The model's cells whose params are not `live`.
@@ -31,10 +84,10 @@ pub(super) fn not_live(problem: &Problem, live: &[bool]) -> Vec<Cell> {
 
 /// For each param, whether it may matter. The limbs of one cell are all live or all dead. Lengths
 /// and padding are no cells, and so are never dead.
-pub(super) fn live_params(
+fn live_params(
     context: &Context,
     problem: &Problem,
-    further: &[Example],
+    mut examples: Vec<&Example>,
     program: &Program,
 ) -> Vec<bool> {
     let all = || vec![true; program.0.len()];
@@ -45,7 +98,6 @@ pub(super) fn live_params(
     let padding = columns.padding(&program.0);
     let is_shape = |at: usize| padding[at] || columns.is_length(at);
     let mut live = Vec::from_iter((0..program.0.len()).map(is_shape));
-    let mut examples: Vec<&Example> = problem.examples.iter().chain(further).collect();
     for example in &examples {
         if context.clock.stopped().is_some() {
             return all();

@@ -64,6 +64,19 @@ pub(super) fn differ(builder: &mut WordsBuilder, nodes: [NodeId; 2]) -> NodeId {
     any(builder, &digits)
 }
 
+/// Whether `a` is less than `b`.
+pub(super) fn less(builder: &mut WordsBuilder, a: NodeId, b: NodeId) -> NodeId {
+    let sizes = [a, b].map(|node| largest(builder, node).saturating_add(1));
+    if sizes[0].saturating_mul(sizes[1]) > 4 * LARGE {
+        let most = largest(builder, a).max(largest(builder, b));
+        return builder.apply(Operator::Less, width(most), a, b);
+    }
+    let [rows, columns] = sizes.map(|size| size as u32);
+    let values = (0..rows * columns).map(|at| u32::from(at / columns < at % columns));
+    let table = builder.table(Table::new(vec![rows, columns], Vec::from_iter(values)));
+    builder.look_up(table, &[a, b])
+}
+
 /// `min(node, limit)`.
 pub(super) fn at_most(builder: &mut WordsBuilder, node: NodeId, limit: u32) -> NodeId {
     match largest(builder, node) {

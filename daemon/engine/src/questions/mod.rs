@@ -13,3 +13,5 @@ mod logic;
 pub mod nearest;
 mod partial;
 mod programs;
+pub mod proof;
+pub mod quest;

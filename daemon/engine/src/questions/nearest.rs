@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use terpd_lang::Task;
+use terpd_lang::{Diagnostic, Task};
 use terpd_plugin_api::{Cell, Example, Program, Words};
 
 use crate::race::context::Context;
@@ -13,6 +13,9 @@ use crate::system::threads::Background;
 
 /// The time is up already, so this is all that ranking and verifying the candidates may take.
 const GRACE: Duration = Duration::from_millis(40);
+
+/// Failures are few if there are this many examples for each.
+const FEW_IN_ALL: usize = 8;
 
 /// Picks among `candidates`, each with its backend, and has the verifier say what it fails.
 pub(crate) fn nearest_miss(
@@ -86,4 +89,14 @@ fn verify(task: &Task, backend: String, program: &Program, end: Instant) -> Opti
         }
     }
     (!miss.failures.is_empty()).then_some(miss)
+}
+
+/// Points to `--tolerate` if a program fails only a few of many examples.
+pub(crate) fn suggest_tolerance(miss: &NearestMiss) -> Option<Diagnostic> {
+    let (failed, total) = (miss.failures.len(), miss.total);
+    (miss.passed + failed == total && FEW_IN_ALL * failed <= total).then(|| {
+        let message = format!("a program fits all but {failed} of the {total} examples");
+        let help = format!("if the data may have wrong rows, try --tolerate {failed}");
+        Diagnostic::warning(message).with_help(help)
+    })
 }

@@ -153,7 +153,9 @@ impl<'a> Context<'a> {
 
     pub fn peak_memory_mb(&self) -> Option<f64> {
         self.plan.measure_memory.then(|| {
-            let bytes = memory::peak(Pid::this()) + self.workers_peak_memory.get() + self.reserve.peak_memory();
+            let bytes = memory::peak(Pid::this())
+                + self.workers_peak_memory.get()
+                + self.reserve.peak_memory();
             (bytes as f64 / f64::from(1 << 20) * 10.0).round() / 10.0
         })
     }

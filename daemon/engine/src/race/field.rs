@@ -51,7 +51,10 @@ impl<'a> Field<'a> {
     pub fn ask(&mut self, views: &Arc<Views>) {
         for member in 0..self.records.len() {
             let seeds = &mut self.records[member].seeds;
-            seeds.iter_mut().flatten().for_each(|seed| seed.ask(views, 0.0));
+            seeds
+                .iter_mut()
+                .flatten()
+                .for_each(|seed| seed.ask(views, 0.0));
             if !seeds.is_empty() {
                 self.announce(member);
             }

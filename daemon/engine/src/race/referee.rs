@@ -53,7 +53,10 @@ impl<'a> Race<'a> {
             if context.incomplete.borrow().contains(label) {
                 entry.after += HANDICAP.0;
                 entry.share = Some(entry.share_at(0.0) * HANDICAP.1);
-                entry.later.iter_mut().for_each(|one| one.share *= HANDICAP.1);
+                entry
+                    .later
+                    .iter_mut()
+                    .for_each(|one| one.share *= HANDICAP.1);
                 entry.seeds = NonZeroUsize::new(1);
             }
         })
@@ -167,7 +170,12 @@ impl<'a> Race<'a> {
             if winner == Some(label) {
                 record.win(outcome);
             }
-            near_misses.extend(record.nearest.values().map(|one| (label.into(), one.clone())));
+            near_misses.extend(
+                record
+                    .nearest
+                    .values()
+                    .map(|one| (label.into(), one.clone())),
+            );
             backends.push(self.field.report(member));
         }
         Finish {

@@ -67,9 +67,8 @@ impl Reserve {
 
     /// Ends the seeds that do not stop.
     pub(super) fn sweep(&self) {
-        let is_stuck = |one: &mut Waiting| {
-            one.since.elapsed() > PATIENCE && !one.seed.rests_by(one.since)
-        };
+        let is_stuck =
+            |one: &mut Waiting| one.since.elapsed() > PATIENCE && !one.seed.rests_by(one.since);
         for stuck in self.waiting.borrow_mut().extract_if(.., is_stuck) {
             let bytes = self.memory_of(&stuck);
             self.ended_memory.update(|sum| sum + bytes);

@@ -134,7 +134,14 @@ fn serve(backend: &LocatedBackend, entries: &Receiver<Entry>, rest: &Sender<()>)
 }
 
 /// Says whether the backend is fit for another race.
-fn take_part(opened: &mut Opened, Entry { mut relay, seed, asked }: Entry) -> bool {
+fn take_part(
+    opened: &mut Opened,
+    Entry {
+        mut relay,
+        seed,
+        asked,
+    }: Entry,
+) -> bool {
     relay.tell(Message::Opened {
         complete: opened.connection.description.complete,
         note: opened.note.clone(),

@@ -10,6 +10,7 @@ pub(crate) type Check<'a> = dyn FnMut(&Program) -> Result<(), String> + 'a;
 
 /// How a race came out. A backend is known by its label, and there is none if the
 /// check alone decided.
+#[derive(Clone)]
 pub(crate) enum Verdict {
     Found {
         program: Program,

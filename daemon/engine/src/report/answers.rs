@@ -17,6 +17,9 @@ pub struct Programs {
     /// The dead cells of each.
     #[serde(rename = "programs_dead", serialize_with = "as_lists_of_names")]
     pub dead: Vec<Vec<Cell>>,
+    /// Under a tolerance, the training examples that each fails.
+    #[serde(rename = "programs_outliers", skip_serializing_if = "Vec::is_empty")]
+    pub outliers: Vec<Vec<usize>>,
     /// Whether it is proved that any other program differs from one of these in dead cells alone.
     #[serde(rename = "programs_exhausted")]
     pub exhausted: bool,
@@ -47,6 +50,9 @@ pub struct Core {
     /// One may be the length of a ragged row.
     #[serde(rename = "core_outputs", serialize_with = "as_lists_of_names")]
     pub outputs: Vec<Vec<Cell>>,
+    /// With `ensure`, the further inputs that the conflict needs, shaped as in a data file.
+    #[serde(rename = "core_inputs", skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Values>,
     /// Whether, for each of them, the verifier has passed a program on all the others.
     #[serde(rename = "core_minimal")]
     pub minimal: bool,
@@ -98,12 +104,13 @@ pub struct Disagreement {
     /// The same, as far as they fit [`Cells`].
     #[serde(skip)]
     pub outputs: [Cells; 2],
-    /// The example that the input is nearest to.
+    /// The example that the input is nearest to. Its batch is empty if the task has no example.
+    #[serde(skip_serializing_if = "Near::is_nowhere")]
     pub near: Near,
 }
 
 /// An example, and how far an input is from it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Near {
     /// Its batch.
@@ -112,6 +119,12 @@ pub struct Near {
     pub example: usize,
     /// The number of input cells that differ.
     pub distance: usize,
+}
+
+impl Near {
+    fn is_nowhere(&self) -> bool {
+        self.batch.is_empty()
+    }
 }
 
 /// A program that is **not** a solution.

@@ -6,6 +6,7 @@ use terpd_lang::Task;
 use terpd_plugin_api::Progress;
 
 use super::backend::BackendReport;
+use super::specification::Standing;
 
 /// A step of a solve. A backend is known by its label in the portfolio.
 #[derive(Clone)]
@@ -48,4 +49,6 @@ pub enum Event {
     },
     /// A backend left a race that goes on without it.
     Ended(BackendReport),
+    /// A search with `ensure`, a cost or a tolerance has got further.
+    Standing(Standing),
 }

@@ -4,3 +4,4 @@ pub mod answers;
 pub mod backend;
 pub mod event;
 pub mod result;
+pub mod specification;

@@ -9,6 +9,7 @@ use terpd_plugin_api::Cell;
 
 use super::answers::{Ambiguity, Blame, Core, Minimum, NearestMiss, Programs, as_names};
 use super::backend::BackendReport;
+use super::specification::{Cost, Lessons, Outliers, Proof};
 
 /// The version of the JSON. It changes only if the meaning of a field does.
 pub(crate) const FORMAT: u32 = 1;
@@ -38,7 +39,27 @@ pub struct Report {
     /// The same, as far as they fit [`Cells`].
     #[serde(skip)]
     pub params: Option<Cells>,
-    /// The cells of `params` that can all take any values without failing a training example.
+    /// Why the program is right on every input, when a model with `ensure` is solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+    /// The params of a program that passed everything tried but has no proof, when the status is
+    /// [`Status::Unknown`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unproved: Option<Values>,
+    /// The inputs that have broken candidates, shaped as in a data file.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub counterexamples: Vec<Values>,
+    /// The program's cost, when a model with `minimize` or `maximize` is solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Cost>,
+    /// How many training examples [`Settings::tolerate`](crate::Settings::tolerate) came to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tolerated: Option<usize>,
+    /// Those that the program fails, when solved under a tolerance.
+    #[serde(flatten)]
+    pub outliers: Option<Outliers>,
+    /// The cells of `params` that can all take any values without failing a training example, or
+    /// changing the cost or what `ensure` says of any input.
     #[serde(serialize_with = "as_names", skip_serializing_if = "Vec::is_empty")]
     pub dead: Vec<Cell>,
     /// In a watch, the cells that are not dead and differ from the task's last program.
@@ -78,6 +99,8 @@ pub struct Report {
     /// The task, if it compiled.
     #[serde(skip)]
     pub compiled: Option<Arc<Task>>,
+    #[serde(skip)]
+    pub(crate) lessons: Lessons,
 }
 
 impl Report {
@@ -92,6 +115,12 @@ impl Report {
             hypers: BTreeMap::new(),
             values: None,
             params: None,
+            proof: None,
+            unproved: None,
+            counterexamples: Vec::new(),
+            cost: None,
+            tolerated: None,
+            outliers: None,
             dead: Vec::new(),
             changed: Vec::new(),
             programs: None,
@@ -106,6 +135,7 @@ impl Report {
             backends: Vec::new(),
             diagnostics: Vec::new(),
             compiled: None,
+            lessons: Lessons::default(),
         }
     }
 
@@ -127,7 +157,8 @@ impl Report {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
-    /// A program passed the verifier on every training example.
+    /// A program passed the verifier on every training example but its outliers, and has a proof
+    /// if the model has `ensure`.
     Solved,
     /// A complete backend proved that no program exists.
     Unsatisfiable,

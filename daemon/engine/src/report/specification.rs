@@ -1,7 +1,8 @@
 //! What a report says of `ensure`, of a cost, and of wrong rows.
 
 use serde::Serialize;
-use terpd_lang::{Diagnostic, Values};
+use terpd_lang::{Diagnostic, Task, Values};
+use terpd_plugin_api::Example;
 
 use super::backend::BackendReport;
 use super::result::Stopped;
@@ -114,4 +115,13 @@ pub(crate) struct Lessons {
     pub fewest_outliers: usize,
     /// No program that fails as few as the best has a lower rank.
     pub least_rank: u64,
+}
+
+impl Lessons {
+    /// The inputs, as examples that expect no output.
+    pub fn examples(&self, task: &Task) -> Vec<Example> {
+        let open = vec![None; task.words().outputs.len()];
+        let example = |input: &Vec<u32>| Example::new(input.clone(), open.clone());
+        self.inputs.iter().map(example).collect()
+    }
 }

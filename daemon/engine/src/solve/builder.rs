@@ -137,12 +137,13 @@ fn decide(
         }
     };
     report.seconds.compile = context.clock.elapsed().saturating_sub(began).as_secs_f64();
+    let is_last = !settings.explain && settings.solutions.is_none();
     if let Some(hyper) = &settings.minimize {
-        let is_last = !settings.explain && settings.solutions.is_none();
         return minimize(context, &sources, hyper, previous, &report, is_last);
     }
     let mut draft = Draft::compile(context, &sources, None, report);
     draft.search(context, race, previous);
+    (context.clock).sharing_time(!is_last, || draft.improve(context));
     draft.finish(context, previous)
 }
 

@@ -7,21 +7,27 @@ use terpd_lang::{CompileError, Diagnostic, Sources, Task, Values};
 use terpd_plugin_api::Program;
 
 use super::previous::Previous;
+use super::score::score;
 use crate::backend::views::Views;
 use crate::questions::cells::whole;
 use crate::questions::dead::dead_cells;
-use crate::questions::nearest::nearest_miss;
+use crate::questions::derived::left_open;
+use crate::questions::nearest::{nearest_miss, suggest_tolerance};
+use crate::questions::proof::prover::{NoInput, Prover};
+use crate::questions::quest::{self, Fit, Outcome, Quest};
 use crate::race::context::Context;
 use crate::race::referee::Race;
 use crate::race::verdict::Verdict;
 use crate::report::backend::{BackendOutcome, BackendReport};
 use crate::report::event::Event;
-use crate::report::result::{Report, Score, Status, Stopped, rounded};
+use crate::report::result::{Report, Status, Stopped, rounded};
+
+/// The best program so far is scored for at least this long.
+const GRACE: Duration = Duration::from_millis(200);
 
 /// A report in the making.
 pub(crate) struct Draft {
     pub report: Report,
-    program: Option<Program>,
     near_misses: Vec<(String, Program)>,
 }
 
@@ -52,46 +58,51 @@ impl Draft {
             Err(CompileError::Invalid(diagnostics)) => report.fail(diagnostics),
             Err(_) => report.stopped = context.clock.stopped().or(Some(Stopped::Timeout)),
         }
+        Self::reopen(report)
+    }
+
+    /// Goes on from a report.
+    pub fn reopen(report: Report) -> Self {
         Self {
             report,
-            program: None,
             near_misses: Vec::new(),
         }
     }
 
-    /// Settles the status of a task that has compiled.
+    /// Settles the status of a task that has compiled. Its program need not be the best.
     pub fn search(&mut self, context: &Context, race: Race, previous: Option<&Previous>) {
-        let report = &mut self.report;
-        let Some(task) = report.compiled.clone() else {
+        let Some(task) = self.report.compiled.clone() else {
             return;
         };
         let began = context.clock.elapsed();
-        let mut verifying = Duration::ZERO;
-        let mut check = |program: &Program| {
-            let began = Instant::now();
-            let verified = context.verify(&task, program);
-            verifying += began.elapsed();
-            verified.map(drop)
+        let old = previous.and_then(|one| task.program_of(one.params.as_ref()?));
+        let verifying = match quest::is_needed(context, &task) {
+            true => self.set_out(context, &task, race, previous, old),
+            false => self.fit_examples(context, &task, race, old),
         };
-        let start = previous.and_then(|one| task.program_of(one.params.as_ref()?));
-        self.program = if start.as_ref().is_some_and(|old| check(old).is_ok()) {
-            report.reused = true;
-            report.backend = previous.and_then(|one| one.backend.clone());
-            start
-        } else {
-            let mut views = Views::of_task(&task);
-            views.start = start;
-            let finish = race.run(views, &mut check);
-            report.backends = finish.backends;
-            self.near_misses = finish.near_misses;
-            conclude(finish.verdict, report)
-        };
-        if self.program.is_some() {
-            report.status = Status::Solved;
+        if self.report.reused {
+            self.report.backend = previous.and_then(|one| one.backend.clone());
         }
-        let searching = context.clock.elapsed().saturating_sub(began + verifying);
-        report.seconds.search = rounded(searching.as_secs_f64());
-        report.seconds.verify = rounded(verifying.as_secs_f64());
+        self.count_time(context, began, verifying);
+    }
+
+    /// Looks for a program with fewer outliers or a better cost, if the task asks for that.
+    pub fn improve(&mut self, context: &Context) {
+        let task = self.report.compiled.clone();
+        let Some(task) = task.filter(|_| can_improve(&self.report)) else {
+            return;
+        };
+        let (began, report) = (context.clock.elapsed(), &mut self.report);
+        let prover = Prover::new(context, &task);
+        let mut quest = Quest::new(context, &task, &prover, report);
+        quest.improve();
+        if let Some(best) = &quest.best {
+            report.reused &= report.values.as_ref() == Some(&best.params);
+            report.backend.clone_from(&best.backend);
+        }
+        let verifying = quest.verifying.get();
+        quest.write(report);
+        self.count_time(context, began, verifying);
     }
 
     /// Describes the program, or else the nearest miss.
@@ -100,67 +111,160 @@ impl Draft {
         let Some(task) = report.compiled.clone() else {
             return report;
         };
-        if let Some(program) = &self.program
-            && let Some(params) = task.values(program)
-        {
-            let began = Instant::now();
-            score(context, &task, &params, &mut report);
-            report.dead = dead_cells(context, task.words(), &[], program);
-            if let Some(old) = previous.and_then(|one| one.params.as_ref()) {
-                let changed = task.differences(&params, old, &report.dead);
-                report.changed = changed.iter().map(whole).collect();
+        if let Some(params) = report.values.clone() {
+            // The search for a better program may have taken all the time.
+            let is_anytime = report.cost.is_some() || report.outliers.is_some();
+            let mut describe = || describe(context, &task, &params, previous, &mut report);
+            match is_anytime {
+                true => context.clock.with_grace(GRACE, describe),
+                false => describe(),
             }
-            report.params = Some(task.cells_of(&params));
-            report.values = Some(params);
-            report.seconds.verify = rounded(report.seconds.verify + began.elapsed().as_secs_f64());
-        } else if report.status == Status::Unknown {
-            report.nearest_miss = nearest_miss(context, &task, self.near_misses);
+        } else if report.status != Status::Error && report.unproved.is_none() {
+            let miss = nearest_miss(context, &task, self.near_misses);
+            if report.tolerated.is_none() {
+                (report.diagnostics).extend(miss.as_ref().and_then(suggest_tolerance));
+            }
+            report.nearest_miss = miss.filter(|_| report.status == Status::Unknown);
         }
         report
     }
+
+    /// Races the task's own Problem. Returns the time that the verifier took.
+    fn fit_examples(
+        &mut self,
+        context: &Context,
+        task: &Arc<Task>,
+        race: Race,
+        old: Option<Program>,
+    ) -> Duration {
+        let (report, mut verifying, mut verified) = (&mut self.report, Duration::ZERO, None);
+        let mut check = |program: &Program| {
+            let began = Instant::now();
+            let params = context.verify(task, program);
+            verifying += began.elapsed();
+            params.map(|params| verified = Some(params))
+        };
+        if old.as_ref().is_some_and(|old| check(old).is_ok()) {
+            (report.status, report.reused) = (Status::Solved, true);
+        } else {
+            let mut views = Views::of_task(task);
+            views.start = old;
+            let finish = race.run(views, &mut check);
+            report.backends = finish.backends;
+            self.near_misses = finish.near_misses;
+            conclude(finish.verdict, report);
+            blame_backends(report);
+        }
+        report.values = verified.filter(|_| report.status == Status::Solved);
+        verifying
+    }
+
+    /// As [`Self::fit_examples`], for a task with `ensure`, a cost or a tolerance.
+    fn set_out(
+        &mut self,
+        context: &Context,
+        task: &Arc<Task>,
+        race: Race,
+        previous: Option<&Previous>,
+        old: Option<Program>,
+    ) -> Duration {
+        let report = &mut self.report;
+        let prover = Prover::new(context, task);
+        let mut quest = Quest::new(context, task, &prover, report);
+        quest.warm = Some(race);
+        let outcome = match quest.prepare(previous.map_or(&[], |one| &one.counterexamples)) {
+            Ok(()) => quest.find(old.as_ref()),
+            Err(NoInput::Undecided(stopped)) => {
+                let before = "an input that passes every `assume` was found";
+                report.diagnostics.push(left_open(stopped, before));
+                Outcome::Undecided(stopped)
+            }
+            Err(NoInput::Impossible(error)) => {
+                report.fail([*error]);
+                return Duration::ZERO;
+            }
+        };
+        let verdict = match outcome {
+            Outcome::Found(fit) => {
+                let Fit {
+                    program, backend, ..
+                } = *fit;
+                report.reused = backend.is_none() && old.as_ref() == Some(&program);
+                Verdict::Found { program, backend }
+            }
+            Outcome::Impossible(backend) => Verdict::Impossible { backend },
+            Outcome::Undecided(stopped) => Verdict::Undecided(stopped),
+        };
+        conclude(verdict, report);
+        self.near_misses = std::mem::take(&mut quest.tally.near_misses);
+        let verifying = quest.verifying.get();
+        quest.write(report);
+        blame_backends(report);
+        verifying
+    }
+
+    fn count_time(&mut self, context: &Context, began: Duration, verifying: Duration) {
+        let searching = context.clock.elapsed().saturating_sub(began + verifying);
+        let seconds = &mut self.report.seconds;
+        seconds.search = rounded(seconds.search + searching.as_secs_f64());
+        seconds.verify = rounded(seconds.verify + verifying.as_secs_f64());
+    }
 }
 
-/// Writes a race's verdict into the report, and returns the program if there is one.
-fn conclude(verdict: Verdict, report: &mut Report) -> Option<Program> {
+/// Whether a report has a program that is not known to be the best.
+pub(super) fn can_improve(report: &Report) -> bool {
+    report.cost.is_some_and(|cost| !cost.proved)
+        || report.outliers.as_ref().is_some_and(|all| !all.fewest)
+}
+
+fn describe(
+    context: &Context,
+    task: &Task,
+    params: &Values,
+    previous: Option<&Previous>,
+    report: &mut Report,
+) {
+    let began = Instant::now();
+    score(context, task, params, report);
+    if let Some(program) = task.program_of(params) {
+        let outliers = report
+            .outliers
+            .as_ref()
+            .map_or(&[][..], |all| &all.examples);
+        let further = report.lessons.examples(task);
+        report.dead = dead_cells(context, task, &program, outliers, &further);
+    }
+    if let Some(old) = previous.and_then(|one| one.params.as_ref()) {
+        let changed = task.differences(params, old, &report.dead);
+        report.changed = changed.iter().map(whole).collect();
+    }
+    report.params = Some(task.cells_of(params));
+    report.seconds.verify = rounded(report.seconds.verify + began.elapsed().as_secs_f64());
+}
+
+fn conclude(verdict: Verdict, report: &mut Report) {
     match verdict {
-        Verdict::Found { program, backend } => {
-            report.backend = backend;
-            return Some(program);
+        Verdict::Found { backend, .. } => {
+            (report.status, report.backend) = (Status::Solved, backend)
         }
         Verdict::Impossible { backend } => {
-            report.status = Status::Unsatisfiable;
-            report.backend = backend;
+            (report.status, report.backend) = (Status::Unsatisfiable, backend);
         }
         Verdict::Undecided(stopped) => report.stopped = Some(stopped),
     }
+}
+
+/// It is an error if no backend could so much as try.
+fn blame_backends(report: &mut Report) {
     let backends = report.backends.clone();
     let is_unavailable = |one: &BackendReport| one.outcome == BackendOutcome::Unavailable;
-    if !backends.is_empty() && backends.iter().all(is_unavailable) {
+    if report.status == Status::Unknown
+        && !backends.is_empty()
+        && backends.iter().all(is_unavailable)
+    {
         report.fail(backends.into_iter().map(|one| {
             let cause = one.detail.unwrap_or_default();
             Diagnostic::error(format!("backend `{}` is unavailable: {cause}", one.name))
         }));
-    }
-    None
-}
-
-/// Scores a program that has passed the training batch.
-fn score(context: &Context, task: &Task, params: &Values, report: &mut Report) {
-    for (index, batch) in task.batches().iter().enumerate() {
-        let (name, total) = (batch.name().to_owned(), batch.examples().len());
-        let held_out = if index == 0 { 0..0 } else { 0..total };
-        let mut passed = total;
-        for example in held_out {
-            if context.clock.stopped().is_some() {
-                let message = format!("the solve was stopped before batch `{name}` was scored");
-                return report.diagnostics.push(Diagnostic::warning(message));
-            }
-            passed -= usize::from(task.check(params, index, example).is_err());
-        }
-        report.batches.push(Score {
-            name,
-            passed,
-            total,
-        });
     }
 }

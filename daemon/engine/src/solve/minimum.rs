@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use terpd_lang::{Diagnostic, Sources, nearest};
 
-use super::draft::Draft;
+use super::draft::{Draft, can_improve};
 use super::previous::Previous;
 use crate::questions::derived::left_open;
 use crate::race::context::Context;
@@ -75,8 +75,21 @@ pub(crate) fn minimize(
     };
     search.climb();
     context.clock.sharing_time(!is_last, || {
-        search.descend();
-        search.conclude()
+        // The smallest size comes first, and then the best program of that size.
+        let is_open = search
+            .best
+            .as_ref()
+            .is_some_and(|best| can_improve(&best.1));
+        let report = context.clock.sharing_time(is_open, || {
+            search.descend();
+            search.conclude()
+        });
+        if !can_improve(&report) {
+            return report;
+        }
+        let mut draft = Draft::reopen(report);
+        draft.improve(context);
+        draft.finish(context, previous)
     })
 }
 

@@ -4,3 +4,5 @@ pub mod builder;
 mod draft;
 mod minimum;
 pub mod previous;
+pub mod prove;
+mod score;

@@ -35,6 +35,8 @@ struct Read {
     format: u32,
     backend: Option<String>,
     params: Option<Values>,
+    #[serde(default)]
+    counterexamples: Vec<Values>,
     previous: Option<Previous>,
 }
 
@@ -72,6 +74,7 @@ impl Store {
         let own = Previous {
             backend: read.backend,
             params: read.params,
+            counterexamples: read.counterexamples,
         };
         (read.format == FORMAT).then(|| read.previous.unwrap_or(own))
     }

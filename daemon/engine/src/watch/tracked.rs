@@ -20,6 +20,9 @@ use crate::system::cancel::Cancel;
 use crate::system::stamp::Stamp;
 use crate::system::threads::STACK_BYTES;
 
+/// The latest of a task's counterexamples that its next search begins with.
+const COUNTEREXAMPLES_KEPT: usize = 200;
+
 /// From a search to the watch.
 pub(super) struct Message {
     pub task: String,
@@ -171,14 +174,22 @@ impl Tracked {
         };
     }
 
-    /// Keeps the program and the winner of a result, even a stale one, for the next search.
+    /// Keeps the program, the winner and the counterexamples of a result, even a stale one, for the
+    /// next search.
     pub fn remember(&mut self, report: &Report) {
-        if report.backend.is_some() || report.values.is_some() {
-            let older = self.previous.take().and_then(|previous| previous.params);
-            self.previous = Some(Previous {
-                backend: report.backend.clone(),
-                params: report.values.clone().or(older),
-            });
+        let is_decided = report.backend.is_some() || report.values.is_some();
+        if !is_decided && report.counterexamples.is_empty() {
+            return;
         }
+        let previous = self.previous.get_or_insert_default();
+        if is_decided {
+            previous.backend.clone_from(&report.backend);
+        }
+        previous.params = report.values.clone().or(previous.params.take());
+        let stale = report
+            .counterexamples
+            .len()
+            .saturating_sub(COUNTEREXAMPLES_KEPT);
+        previous.counterexamples = report.counterexamples[stale..].to_vec();
     }
 }

@@ -84,7 +84,9 @@ impl Stated {
         let assumptions = roots.len();
         if assumptions > 0 {
             let circuit = &mut store.heap.circuit;
-            let any = roots.iter().fold(None, |any, &next| Some(circuit.or(any, next)));
+            let any = roots
+                .iter()
+                .fold(None, |any, &next| Some(circuit.or(any, next)));
             roots.extend(any);
         }
         let tests = roots.len();
@@ -143,7 +145,11 @@ impl Stated {
     }
 }
 
-fn emit(store: &mut Store, ids: &[ParamId], roots: &[NodeId]) -> Result<(WordsBuilder, Vec<NodeId>)> {
+fn emit(
+    store: &mut Store,
+    ids: &[ParamId],
+    roots: &[NodeId],
+) -> Result<(WordsBuilder, Vec<NodeId>)> {
     let mut builder = WordsBuilder::new();
     let params = words::params(&mut builder, &store.arrays.params, ids);
     let circuit = &mut store.heap.circuit;

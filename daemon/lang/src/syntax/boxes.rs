@@ -72,7 +72,10 @@ impl Marker<'_> {
                 name.iter_mut().for_each(|name| self.name(name));
                 self.block(body);
             }
-            StmtKind::Assert(value) | StmtKind::Specify(_, value) | StmtKind::Return(value) | StmtKind::Evaluate(value) => {
+            StmtKind::Assert(value)
+            | StmtKind::Specify(_, value)
+            | StmtKind::Return(value)
+            | StmtKind::Evaluate(value) => {
                 self.expression(value);
             }
             StmtKind::Break | StmtKind::Continue => {}

@@ -86,9 +86,7 @@ impl Reader {
         let (written, widths) = match specification {
             _ if !is_pythons => return None,
             py::Expr::StringLiteral(plain) => (plain.value.to_str().into(), Vec::new()),
-            py::Expr::FString(string) => {
-                flatten(string.as_single_part_fstring()?.elements.iter())
-            }
+            py::Expr::FString(string) => flatten(string.as_single_part_fstring()?.elements.iter()),
             _ => return None,
         };
         let value = self.expression(value);

@@ -31,8 +31,9 @@ impl Specifier {
             Self::Minimize => "cost",
             Self::Maximize => "gain",
         };
-        Diagnostic::error(format!("`{name}` must be a statement of its own"))
-            .with_help(format!("write `{name}({argument})`, with one plain argument"))
+        Diagnostic::error(format!("`{name}` must be a statement of its own")).with_help(format!(
+            "write `{name}({argument})`, with one plain argument"
+        ))
     }
 }
 

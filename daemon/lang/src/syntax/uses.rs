@@ -3,7 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::CORE_BUILTINS;
-use super::{BUILTINS, FunctionId, Reader, Span, Specifier, Symbol, absent, wrong_arity, wrong_rank};
+use super::{
+    BUILTINS, FunctionId, Reader, Span, Specifier, Symbol, absent, wrong_arity, wrong_rank,
+};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 

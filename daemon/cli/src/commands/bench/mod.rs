@@ -16,7 +16,7 @@ use terpd_engine::discovery::{CONFIG_NAME, TaskFiles, find_tasks};
 use terpd_engine::{Cancel, Config, Diagnostic};
 
 use super::refuse;
-use crate::arguments::{Search, count, own_path};
+use crate::arguments::{Search, WrongRows, count, own_path};
 use crate::exit::Exit;
 use crate::render::output;
 use crate::signals::cancel_on_signal_and;
@@ -47,6 +47,8 @@ pub struct Arguments {
     /// Print the figures as JSON, and the table on stderr
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    wrong_rows: WrongRows,
     #[command(flatten)]
     search: Search,
 }
@@ -131,6 +133,8 @@ impl Arguments {
 
     fn flags(&self, config: Option<PathBuf>) -> Vec<OsString> {
         let mut flags = self.search.to_arguments();
+        let tolerance = self.wrong_rows.tolerate;
+        flags.extend(tolerance.map(|most| format!("--tolerate={most}").into()));
         match config {
             Some(path) => flags.extend(["--config".into(), path.into()]),
             None if self.search.timeout.is_none() => flags.push(TIMEOUT.into()),

@@ -9,6 +9,8 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
+use crate::input::tolerance::Tolerance;
+
 /// The options of one backend, by key.
 pub(crate) type OptionMap = BTreeMap<String, Scalar>;
 
@@ -20,6 +22,7 @@ pub(crate) struct File {
     pub options: BTreeMap<String, OptionMap>,
     pub timeout: Option<f64>,
     pub seed: Option<u64>,
+    pub tolerate: Option<Tolerance>,
     pub jobs: Option<NonZeroUsize>,
     pub memory_mb: Option<u64>,
     pub plugin_dirs: Vec<PathBuf>,
@@ -42,6 +45,7 @@ pub(crate) struct TaskConfig {
     pub options: BTreeMap<String, OptionMap>,
     pub timeout: Option<f64>,
     pub seed: Option<u64>,
+    pub tolerate: Option<Tolerance>,
     pub memory_mb: Option<u64>,
 }
 

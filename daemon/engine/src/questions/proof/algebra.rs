@@ -24,7 +24,12 @@ pub(super) fn simplified(words: &Words) -> Words {
     }
     let mut algebra = Algebra::default();
     let mut images: Vec<NodeId> = Vec::with_capacity(words.nodes.len());
-    let tables = Vec::from_iter(words.tables.iter().map(|one| algebra.builder.table(one.clone())));
+    let tables = Vec::from_iter(
+        words
+            .tables
+            .iter()
+            .map(|one| algebra.builder.table(one.clone())),
+    );
     for node in &words.nodes {
         let of = Vec::from_iter(node.op.operands().map(|operand| images[operand.index()]));
         let (builder, size) = (&mut algebra.builder, (node.largest as u32).wrapping_add(1));
@@ -71,16 +76,24 @@ impl Algebra {
             return node;
         }
         let polynomial = self.polynomial(node, width, 0);
-        let only = polynomial.first_key_value().filter(|_| polynomial.len() == 1);
+        let only = polynomial
+            .first_key_value()
+            .filter(|_| polynomial.len() == 1);
         match (constant(&polynomial), only) {
             (Some(value), _) => self.builder.constant(value),
-            (_, Some((factors, 1))) if factors.len() == 1 && self.largest(factors[0]) <= largest => {
+            (_, Some((factors, 1)))
+                if factors.len() == 1 && self.largest(factors[0]) <= largest =>
+            {
                 factors[0]
             }
             _ => {
                 let first = *self.firsts.entry((polynomial, width)).or_insert(node);
                 // Tables and selects have room for no more values than the node has.
-                if self.largest(first) <= largest { first } else { node }
+                if self.largest(first) <= largest {
+                    first
+                } else {
+                    node
+                }
             }
         }
     }
@@ -194,7 +207,11 @@ mod tests {
         let mut builder = WordsBuilder::new();
         let [a, b, c] = [0, 1, 2].map(|at| builder.input(InputId(at), 1 << 20));
         let mut apply = |operator, a, b| builder.apply(operator, 32, a, b);
-        let (total, ab, ac) = (apply(Add, b, c), apply(Multiply, a, b), apply(Multiply, a, c));
+        let (total, ab, ac) = (
+            apply(Add, b, c),
+            apply(Multiply, a, b),
+            apply(Multiply, a, c),
+        );
         let (left, right) = (apply(Multiply, a, total), apply(Add, ab, ac));
         let equal = apply(Equal, left, right);
         let words = builder.finish(&[], &[], &[equal]);
@@ -205,13 +222,17 @@ mod tests {
     #[test]
     fn a_random_circuit_keeps_its_meaning() {
         use Operator::*;
-        let operators = [Add, Add, Subtract, Multiply, ShiftLeft, And, Xor, ShiftRight];
+        let operators = [
+            Add, Add, Subtract, Multiply, ShiftLeft, And, Xor, ShiftRight,
+        ];
         let (mut random, mut shrunk) = (SmallRng::seed_from_u64(1), 0);
         for _ in 0..3000 {
             let mut builder = WordsBuilder::new();
             let mut nodes = Vec::from([0, 1].map(|at| builder.input(InputId(at), 6)));
             nodes.extend([1, 2, 3, 7, 15].map(|value| builder.constant(value)));
-            for operator in (0..9).map(|at| (at < 8).then(|| *operators.choose(&mut random).unwrap())) {
+            for operator in
+                (0..9).map(|at| (at < 8).then(|| *operators.choose(&mut random).unwrap()))
+            {
                 let recent = nodes[nodes.len() - random.random_range(1..=2)];
                 let mut pair = [recent, *nodes.choose(&mut random).unwrap()];
                 pair.rotate_left(random.random_range(0..2));
@@ -224,7 +245,10 @@ mod tests {
             for input in (0..36).map(|at| [at / 6, at % 6]) {
                 let holds = |words: &Words| {
                     let values = words.evaluate(&Program::default(), &input);
-                    words.conditions.iter().all(|node| values[node.index()] == 1)
+                    words
+                        .conditions
+                        .iter()
+                        .all(|node| values[node.index()] == 1)
                 };
                 assert_eq!(holds(&simple), holds(&words), "{words:?} on {input:?}");
             }

@@ -169,7 +169,9 @@ impl<'a> Attempt<'a> {
         self.raced += context.clock.elapsed().saturating_sub(began);
         let is_futile = !race.may_refute() && self.raced > LAST_CHANCE;
         let finding = match &verdict {
-            Verdict::Found { program, .. } => Some(Finding::Broken(breach::input_of(cells, program))),
+            Verdict::Found { program, .. } => {
+                Some(Finding::Broken(breach::input_of(cells, program)))
+            }
             Verdict::Impossible { backend } => Some(self.confirm(backend.clone())),
             Verdict::Undecided(Stopped::Exhausted) => None,
             Verdict::Undecided(_) if is_futile => None,
@@ -193,12 +195,16 @@ impl<'a> Attempt<'a> {
         };
         let name = backend.unwrap_or_default();
         let claim = format!("`{name}` said that no input breaks a program, but one does");
-        let help = match self.circuit.misses(&Program::default(), &self.prover.example(&input)) {
+        let help = match self
+            .circuit
+            .misses(&Program::default(), &self.prover.example(&input))
+        {
             0 => "the compiled model and the verifier disagree, which is a bug in terpd",
             _ => "its proofs no longer count in this solve",
         };
         self.prover.context.discredited.borrow_mut().insert(name);
-        self.warnings.push(Diagnostic::warning(claim).with_help(help));
+        self.warnings
+            .push(Diagnostic::warning(claim).with_help(help));
         Finding::Broken(input)
     }
 }

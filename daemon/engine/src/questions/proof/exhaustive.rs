@@ -243,7 +243,9 @@ impl<'a> Exhaustive<'a> {
         if let Some(open) = open {
             let rest = self.levels[open..].iter();
             let sizes = rest.filter(|digit| !digit.is_padding(input));
-            below = sizes.fold(1, |all, one| all.saturating_mul(one.largest.saturating_add(1)));
+            below = sizes.fold(1, |all, one| {
+                all.saturating_mul(one.largest.saturating_add(1))
+            });
             if self.levels[open].is_length || below < WORTH_A_RUN || breadth < BRANCHES {
                 return Node::Open(open);
             }

@@ -79,7 +79,10 @@ impl<'a> Prover<'a> {
     pub fn first_inputs(&self) -> Result<Vec<Vec<u32>>, NoInput> {
         let given = self.task.words().examples.iter().map(|one| &one.inputs);
         let mut admitted = given.filter(|input| !self.task.specification().excuses(input));
-        admitted.by_ref().take(LANES).for_each(|input| self.remember(input));
+        admitted
+            .by_ref()
+            .take(LANES)
+            .for_each(|input| self.remember(input));
         let mut inputs = self.admitted(Sampler::corners(&self.space));
         if inputs.is_empty() {
             let known = self.telling.borrow().first().cloned();
@@ -139,7 +142,10 @@ impl<'a> Prover<'a> {
                 let old = digit.read(&input);
                 let cleared = (0..64).rev().map(|bit| old & !(1 << bit));
                 let smaller = [0, 1, old / 2].into_iter().chain(cleared);
-                for new in smaller.chain([old.saturating_sub(1)]).filter(|&new| new < old) {
+                for new in smaller
+                    .chain([old.saturating_sub(1)])
+                    .filter(|&new| new < old)
+                {
                     if began.elapsed() > SHRINKING {
                         return input;
                     }
@@ -188,7 +194,8 @@ impl<'a> Prover<'a> {
         let Some(excused) = &specification.excused else {
             return Ok(vec![0; cells.len()]);
         };
-        self.context.stage("looking for an input that passes `assume`");
+        self.context
+            .stage("looking for an input that passes `assume`");
         let problem = breach::zeroing(cells, excused, &excused.outputs);
         let mut check = |candidate: &Program| {
             let input = breach::input_of(cells, candidate);

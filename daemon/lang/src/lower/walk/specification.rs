@@ -108,7 +108,11 @@ impl Walk<'_> {
             Number::Word(_) => circuit.node_of(rank, None, worst as u32 + 1)?,
             Number::Varying(..) => {
                 let column = circuit.column(rank)?;
-                let code = |rank| u32::try_from(rank).ok().filter(|&it| u64::from(it) <= worst);
+                let code = |rank| {
+                    u32::try_from(rank)
+                        .ok()
+                        .filter(|&it| u64::from(it) <= worst)
+                };
                 circuit.encode(&column, code)
             }
             _ => circuit.no,

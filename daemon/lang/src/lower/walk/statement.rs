@@ -157,7 +157,10 @@ impl Walk<'_> {
                 .iter()
                 .try_for_each(|target| self.mark_broken(target))?,
             StmtKind::Return(_) => return Err(Stop::Quiet),
-            StmtKind::Set(..) | StmtKind::Observe(..) | StmtKind::Assert(_) | StmtKind::Specify(..) => {}
+            StmtKind::Set(..)
+            | StmtKind::Observe(..)
+            | StmtKind::Assert(_)
+            | StmtKind::Specify(..) => {}
             _ => self.store.blind = true,
         }
         Ok(())
