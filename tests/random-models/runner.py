@@ -19,7 +19,10 @@ Domain = Sequence[int] | Sequence[str]
 
 KINDS = ("Param", "Input", "Output")
 EDGES = (0, 1, -1, 2**31, 2**31 - 1, -(2**31), 2**32 - 1, 2**63, 2**63 - 1, -(2**63), 2**64 - 1)
-FAULTS = (ArithmeticError, AssertionError, LookupError, NameError, StopIteration, ValueError)
+FAULTS = (
+    *(ArithmeticError, AssertionError, LookupError, NameError),
+    *(RuntimeError, StopIteration, ValueError),
+)
 
 
 @dataclass(frozen=True)

@@ -215,6 +215,11 @@ impl Reader {
             .as_call_expr()
             .is_some_and(|call| !call.arguments.keywords.is_empty());
         let error = match (name, arguments) {
+            _ if self.text(callee).ends_with("cache") => {
+                let error = Diagnostic::error("a model has no cache");
+                let help = "leave it out: terpd remembers recursive calls on cells by itself";
+                return self.report(self.span(decorator), error.with_help(help));
+            }
             _ if has_keywords => Diagnostic::error("a decorator takes no keyword arguments"),
             ("Inline", []) => return *inline = true,
             ("Runtime" | "CompileMe", [inputs, output]) => {
@@ -226,11 +231,6 @@ impl Reader {
             }
             _ if DECORATORS.contains(&name) => {
                 Diagnostic::error(format!("`@{name}` has the wrong arguments"))
-            }
-            _ if self.text(callee).ends_with("cache") => {
-                let error = Diagnostic::error("a model has no cache");
-                let help = "leave it out: terpd remembers recursive calls on cells by itself";
-                return self.report(self.span(decorator), error.with_help(help));
             }
             _ => Diagnostic::error("unknown decorator").suggest(name, DECORATORS),
         };

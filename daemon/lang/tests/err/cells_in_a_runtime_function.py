@@ -2,11 +2,7 @@ k = Param(2)
 v = Var(2)[2]
 
 @Runtime([2], 2)
-def Peek(a):
-    return a & k
-
-@Runtime([2], 2)
 def Poke(a):
     v[1].set_to(a)
 
-v[0].set_to(Peek(1))
+v[0].set_to(k)

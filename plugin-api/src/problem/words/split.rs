@@ -10,6 +10,8 @@ use crate::problem::table::Table;
 
 /// The largest value that a node of the graph view may have.
 pub(super) const LARGEST_SMALL: u64 = 1 << 23;
+/// The largest value of a select whose bits are taken from it, rather than from its cases.
+const LARGEST_MAPPED: u64 = 1023;
 /// The most nodes, and the most table entries, of a derived graph.
 const MOST_NODES: usize = 2_000_000;
 const MOST_ENTRIES: usize = 1 << 26;
@@ -72,13 +74,13 @@ struct Splitter<'a> {
 
 impl Splitter<'_> {
     fn translate(&mut self, at: usize, node: &Word) {
-        match self.as_whole(node) {
-            Some(whole) => self.wholes[at] = Some(whole),
-            None => {
-                let mut bits = self.as_bits(node);
-                bits.resize(node.width().into(), self.circuit.zero);
-                self.bits[at] = Some(bits);
-            }
+        self.wholes[at] = self.as_whole(node);
+        // The bits of a whole node take tables of its size. Those of its parts are cheaper.
+        let has_parts = matches!(node.op, WordOp::Const(_) | WordOp::Select(..));
+        if self.wholes[at].is_none() || has_parts && node.largest > LARGEST_MAPPED {
+            let mut bits = self.as_bits(node);
+            bits.resize(node.width().into(), self.circuit.zero);
+            self.bits[at] = Some(bits);
         }
     }
 

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::comparison::{ANY, Sort, and_then, combine, equal, is_within, less, sort_of};
-use super::operand::{number, read, sequence, unexpected};
+use super::operand::{needs_indices, number, read, sequence, unexpected};
 use super::{dictionary, list, text};
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::tabulate::Builds;
-use crate::lower::stop::{Result, Stop};
+use crate::lower::stop::{Class, Result, Stop};
 use crate::lower::store::Store;
 use crate::lower::store::gate::Gates;
 use crate::lower::values::value::{ObjectKind, Range, Value};
@@ -120,6 +120,14 @@ fn compare_slowly(
         if let (Value::Number(a), Value::Number(b)) = (&a, &b) {
             return store.circuit().compare(comparison, a, b);
         }
+    }
+    // Python would find them unequal, but it is far more likely that an index is missing.
+    if let (Value::Array(array, row), other) | (other, Value::Array(array, row)) = (a, b)
+        && !is_membership
+        && matches!(other, Value::Number(_) | Value::Cell(_))
+    {
+        let stop = needs_indices(store, *array, row.len());
+        return Err(stop.edit(|problem| problem.class = Class::Error));
     }
     let opposite = match comparison {
         Comparison::Equal => return equal(store, a, b),

@@ -100,6 +100,12 @@ impl Circuit {
                 |_: &mut Self, row: &[i64]| exact::on_small(operation, row)?.ok_or(Stop::Unsuited);
             match tabulate(self, Subject::Operation(operation), &numbers, entry) {
                 Err(Stop::Unsuited) if self.budget.steps <= self.budget.allowance => {}
+                Ok(result)
+                    if operation == Operation::Calculate(Operator::Modulo)
+                        && !numbers[1].varies() =>
+                {
+                    return Ok(self.reduce_cases(result));
+                }
                 tabulated => return tabulated,
             }
         }

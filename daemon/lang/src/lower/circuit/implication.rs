@@ -45,6 +45,26 @@ impl Circuit {
                     self.restrict(case, |value| value == truth, reach - 1);
                 }
             }
+            // In a loop, `i < n` must keep `i` from growing.
+            (Op::Table(table, arguments), &[truth]) if self.images.are_wanted => {
+                let table = self.builder.graph().tables[table.index()].clone();
+                let (&[first, second], &[_, width]) = (&arguments[..], &table.shape[..]) else {
+                    return;
+                };
+                self.budget.steps += 2 * table.values.len() as u64;
+                let rows = || table.values.chunks(width as usize);
+                let in_row = |at: u32| {
+                    rows()
+                        .nth(at as usize)
+                        .is_some_and(|row| row.contains(&truth))
+                };
+                self.restrict(first, in_row, reach - 1);
+                self.restrict(
+                    second,
+                    |at| rows().any(|row| row[at as usize] == truth),
+                    reach - 1,
+                );
+            }
             _ => {}
         }
     }

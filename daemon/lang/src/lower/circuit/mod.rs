@@ -8,10 +8,12 @@ mod exact;
 pub mod facts;
 pub mod gates_view;
 pub mod group;
+mod image;
 mod implication;
 pub mod merge;
 pub mod number;
 pub mod path;
+mod residue;
 pub mod tabulate;
 mod wide;
 pub mod words;
@@ -22,6 +24,7 @@ use terpd_plugin_api::{Graph, GraphBuilder, InputId, NodeId};
 
 pub use self::arithmetic::Operation;
 use self::facts::Facts;
+use self::image::Images;
 use self::number::Entries;
 use self::path::Path;
 use self::tabulate::Tables;
@@ -56,6 +59,7 @@ pub struct Circuit {
     pub terms: Terms,
     pub tables: Tables,
     pub facts: Facts,
+    pub images: Images,
     pub path: Path,
     /// Whether gates keep their structure, rather than becoming selects.
     pub structured: bool,
@@ -81,6 +85,7 @@ impl Circuit {
             terms: Terms::default(),
             tables: Tables::default(),
             facts: Facts::default(),
+            images: Images::default(),
             path: Path::default(),
             structured: false,
             tabulating: false,

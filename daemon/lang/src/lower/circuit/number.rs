@@ -239,13 +239,16 @@ impl Circuit {
                 .as_ref()
                 .map_or(value.into(), |outer| outer[value as usize])
         };
-        let entries = match (inner, outer) {
+        let mut entries = match (inner, outer) {
             (None, Some(outer)) if outer.len() == size as usize => outer.clone(),
             (None, None) if let Some(identity) = self.identities.get(size as usize) => identity
                 .get_or_init(|| (0..size).map(entry).collect())
                 .clone(),
             _ => (0..size).map(entry).collect(),
         };
+        if self.images.are_wanted {
+            self.drop_impossible(root, &mut entries);
+        }
         Ok(Column { root, entries })
     }
 

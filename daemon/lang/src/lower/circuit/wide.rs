@@ -12,7 +12,7 @@ use super::arithmetic::Operation;
 use super::merge::Partition;
 use super::number::Number;
 use super::words::terms::{Bounds, Term, TermId};
-use super::{Circuit, NARROW, Style, exact};
+use super::{Circuit, NARROW, Style, TRACKED, exact};
 use crate::limits;
 use crate::lower::budget::Metered;
 use crate::lower::stop::{Class, Result, Stop};
@@ -184,7 +184,7 @@ impl Circuit {
             .next()
             .map_or(0, |(x, y)| (y - y0) / (x - x0));
         let is_line = points.all(|(x, y)| y - y0 == slope * (x - x0));
-        let is_compact = most.abs_diff(least) < terpd_plugin_api::Cell::MOST_VALUES.into();
+        let is_compact = most.abs_diff(least) < (column.entries.len() as u64).max(TRACKED.into());
         let (node, slope, offset) = if is_line {
             (column.root, slope, y0 - slope * x0)
         } else if is_compact {

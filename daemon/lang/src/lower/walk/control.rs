@@ -147,11 +147,15 @@ impl Walk<'_> {
     }
 
     pub(super) fn run_while(&mut self, test: &Expr, repeated: &Loop) -> Result<Flow> {
-        self.run_loop(repeated, test.span, |this, end| {
+        let were_wanted = self.circuit().images.are_wanted;
+        let flow = self.run_loop(repeated, test.span, |this, end| {
             let exits = this.store.exits();
             loop {
                 let round = this.charge(3).and_then(|()| {
                     let truth = this.test(test)?;
+                    if truth.varies() || this.store.exits() > exits {
+                        this.circuit().images.are_wanted = true;
+                    }
                     match this.go_on_if(&truth, end)? {
                         true => this.run_round(repeated).map(Some),
                         false => Ok(None),
@@ -177,7 +181,9 @@ impl Walk<'_> {
                     },
                 }
             }
-        })
+        });
+        self.circuit().images.are_wanted = were_wanted;
+        flow
     }
 
     /// Whether a doomed path is no longer worth following for the sake of diagnostics.
