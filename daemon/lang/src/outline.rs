@@ -46,7 +46,11 @@ impl Outline {
     /// Only looks through the text, which is quick, and finds no imports.
     pub fn guess(source: &Source) -> Self {
         let calls = |name: &str| {
-            let mut after = source.text().split(name).skip(1);
+            let code = source
+                .text()
+                .lines()
+                .filter_map(|line| line.split('#').next());
+            let mut after = code.flat_map(|line| line.split(name).skip(1));
             after.any(|rest| rest.trim_start().starts_with('('))
         };
         Self {

@@ -10,6 +10,7 @@ mod manual;
 mod operators;
 mod outside_solvers;
 mod random_models;
+mod random_words;
 mod stopping;
 mod trial;
 mod z3_versions;

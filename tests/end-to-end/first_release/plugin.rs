@@ -45,6 +45,17 @@ fn it_finds_one_of_four_billion_keys_digit_by_digit() {
 }
 
 #[test]
+fn it_solves_a_task_on_words_through_the_graph_that_is_derived_from_them() {
+    let model = "key = Param(2**32)\nx = Input(2**32)\ny = Output(2**32)\n\
+                 y.set_to((x + key) % 2**32)\n";
+    let example = |x: u32| json!({"x": x, "y": x.wrapping_add(0xDEAD_BEEF)});
+    let data = json!([example(0x1234_5678), example(u32::MAX)]);
+    let result = solve(model, data).exits(0).json();
+    assert_eq!(result["backend"], "backtrack");
+    assert_eq!(result["params"]["key"], 0xDEAD_BEEF_u32);
+}
+
+#[test]
 fn it_proves_that_no_key_fits() {
     let example = |x, y| json!({"x": digits(x), "y": digits(y)});
     let result = solve(SUM, json!([example(1, 2), example(2, 0x1000_0003)]))

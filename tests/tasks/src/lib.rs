@@ -38,13 +38,13 @@ pub fn seeds(usual: u64) -> u64 {
 /// Whether the verifier passes `program` on every training example.
 pub fn verifies(task: &Task, program: &Program) -> bool {
     let mut examples = 0..task.batches()[0].examples().len();
-    let passes = |cells| examples.all(|example| task.verify(&cells, 0, example).is_ok());
-    task.params(program).is_some_and(passes)
+    let passes = |values| examples.all(|example| task.check(&values, 0, example).is_ok());
+    task.values(program).is_some_and(passes)
 }
 
 /// Whether any program verifies, by trying them all.
 pub fn has_program(task: &Task) -> bool {
-    let sizes = || task.problem().params.iter().map(|cell| cell.size);
+    let sizes = || task.words().params.iter().map(|cell| cell.size);
     let program = |mut number: u32| {
         let digit = |size| {
             let value = number % size;

@@ -130,6 +130,18 @@ fn random_programs_mean_what_they_do_in_cpython() {
 }
 
 #[test]
+fn arithmetic_on_words_is_that_of_cpython() {
+    let model = |seed| {
+        let (model, _) = terpd_random_models::words_task(seed);
+        (format!("seed {seed}:\n{model}"), model)
+    };
+    let models = Vec::from_iter((0..crate::seeds(80)).map(model));
+    let counts = compare_all(&models, &vec![json!({}); 12]);
+    let [passed, faulted] = [0, 1].map(|at| counts.iter().map(|count| count[at]).sum::<usize>());
+    assert!(passed > 2 * faulted && faulted > 0, "{passed}, {faulted}");
+}
+
+#[test]
 fn everyday_models_mean_what_they_do_in_cpython() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/everyday");
     let models = Vec::from_iter(folder.read_dir().unwrap().map(|entry| {

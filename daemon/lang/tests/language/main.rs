@@ -11,6 +11,7 @@ mod imports;
 mod limits;
 mod merges;
 mod mutation;
+mod sizes;
 mod snapshots;
 mod tables;
 mod wide_values;

@@ -10,7 +10,7 @@ use crate::problem::table::Table;
 
 /// The largest value that a node of the graph view may have.
 pub(super) const LARGEST_SMALL: u64 = 1 << 23;
-/// The largest value of a select whose bits are taken from it, rather than from its cases.
+/// The largest value of a node whose bits are taken from it, rather than from its parts.
 const LARGEST_MAPPED: u64 = 1023;
 /// The most nodes, and the most table entries, of a derived graph.
 const MOST_NODES: usize = 2_000_000;
@@ -76,7 +76,7 @@ impl Splitter<'_> {
     fn translate(&mut self, at: usize, node: &Word) {
         self.wholes[at] = self.as_whole(node);
         // The bits of a whole node take tables of its size. Those of its parts are cheaper.
-        let has_parts = matches!(node.op, WordOp::Const(_) | WordOp::Select(..));
+        let has_parts = !matches!(node.op, WordOp::Param(_) | WordOp::Input(_));
         if self.wholes[at].is_none() || has_parts && node.largest > LARGEST_MAPPED {
             let mut bits = self.as_bits(node);
             bits.resize(node.width().into(), self.circuit.zero);
@@ -117,6 +117,17 @@ impl Splitter<'_> {
                     self.circuit.builder.select(key, &cases)
                 };
                 (0..width.into()).map(bit).collect()
+            }
+            WordOp::Table(table, arguments) => {
+                let Table { shape, values, .. } = &self.words.tables[table.index()];
+                let arguments = Vec::from_iter(arguments.iter().map(|&node| self.whole(node)));
+                let builder = &mut self.circuit.builder;
+                let bit = |at: u8| {
+                    let values = Vec::from_iter(values.iter().map(|value| value >> at & 1));
+                    let table = builder.table(Table::new(shape.clone(), values));
+                    builder.look_up(table, &arguments)
+                };
+                (0..width).map(bit).collect()
             }
             WordOp::Join(limbs) => limbs.iter().flat_map(|&limb| self.bits(limb, 8)).collect(),
             WordOp::Limb(word, number) => {

@@ -106,6 +106,23 @@ pub fn get(
     })
 }
 
+/// The number of entries on the runs where `value` is a dictionary, and 0 on the others.
+pub fn size(store: &mut Store, value: &Value) -> Result<Number> {
+    match value {
+        Value::Object(object) if object.kind == ObjectKind::Dict => operand::length(store, value),
+        Value::Choice(choice)
+            if choice
+                .options
+                .iter()
+                .any(|o| o.1.object(ObjectKind::Dict).is_some()) =>
+        {
+            let merged = store.each_option(choice, |store, one| Ok(size(store, one)?.into()))?;
+            number(store, &merged)
+        }
+        _ => Ok(Number::Int(0)),
+    }
+}
+
 pub fn contains(store: &mut Store, object: &Object, key: &Value) -> Result<Number> {
     let (key, entries) = (hashable(store, key)?, store.content(object)?);
     let mut found = matches(store, &entries, &key)?.into_iter();

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::comparison::{ALL, ANY, combine};
 use super::operand::{self, boolean, fold, number, read, sequence, unexpected, unordered};
 use super::operators::binary;
-use super::{dictionary, list, numerals, text};
+use super::{dictionary, list, numerals, slices, text};
 use crate::lower::circuit::Operation;
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::tabulate::Builds;
@@ -112,9 +112,9 @@ pub fn zip(store: &mut Store, lists: &[Value]) -> Result<Rc<Sequence>> {
 fn on_numbers(store: &mut Store, builtin: Builtin, numbers: &[Number]) -> Result<Value> {
     let (zero, one, circuit) = (&Number::Int(0), &Number::Int(1), store.circuit());
     match (builtin, numbers) {
-        (Builtin::Range, [stop]) => list::range(store, [zero, stop, one]),
+        (Builtin::Range, [stop]) => slices::range(store, [zero, stop, one]),
         (Builtin::Range, [start, stop, step @ ..]) => {
-            list::range(store, [start, stop, step.first().unwrap_or(one)])
+            slices::range(store, [start, stop, step.first().unwrap_or(one)])
         }
         (Builtin::Bin, [value]) => numerals::write(store, value, 2, "0b"),
         (Builtin::Hex, [value]) => numerals::write(store, value, 16, "0x"),

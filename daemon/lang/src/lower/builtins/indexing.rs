@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::operand::{
     self, element, needs_indices, number, read, row_length, sequence, unexpected,
 };
-use super::{dictionary, list};
+use super::{dictionary, list, slices};
 use crate::cells::label;
 use crate::lower::budget::Metered;
 use crate::lower::circuit::group::Arms;
@@ -147,7 +147,7 @@ pub fn slice(store: &mut Store, base: &Value, parts: &[Value]) -> Result<Value> 
         }
         _ => {
             let items = sequence(store, &base)?;
-            let items = list::slice(store, &items, parts)?;
+            let items = slices::slice(store, &items, parts)?;
             Ok(list::shaped_as(store, &base, items))
         }
     }
@@ -165,7 +165,7 @@ pub fn assign_slice(store: &mut Store, base: &Value, parts: &[Value], value: &Va
         .object(ObjectKind::List)
         .ok_or_else(|| unchangeable(base))?;
     let (items, content) = (sequence(store, value)?, store.content(object)?);
-    let content = list::splice(store, &content, parts, &items)?;
+    let content = slices::splice(store, &content, parts, &items)?;
     store.replace(object, content)
 }
 

@@ -13,4 +13,5 @@ mod numerals;
 pub mod operand;
 pub mod operators;
 pub mod ordering;
+pub mod slices;
 mod text;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::comparison::{ALL, ANY, and_then, combine, equal};
 use super::list::{self, extend};
 use super::operand::{self, fold, number, push_if, read, sequence, unexpected};
+use super::slices;
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::tabulate::Builds;
 use crate::lower::circuit::words::terms::Bounds;
@@ -327,7 +328,7 @@ fn strip(
         end(stop, Method::Lstrip),
         Value::None,
     ];
-    let rest = list::slice(store, text, &parts)?;
+    let rest = slices::slice(store, text, &parts)?;
     Ok(store.heap.text(rest))
 }
 
@@ -379,6 +380,6 @@ fn zero_fill(store: &mut Store, text: &Sequence, width: &Value) -> Result<Value>
         })
     })?;
     let after_sign = [is_signed.clone().into(), is_signed.into(), Value::None];
-    let filled = list::splice(store, text, &after_sign, &zeros)?;
+    let filled = slices::splice(store, text, &after_sign, &zeros)?;
     Ok(store.heap.text(filled))
 }

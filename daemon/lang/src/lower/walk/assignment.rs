@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Walk;
 use crate::lower::builtins::indexing::{self, Subscript};
-use crate::lower::builtins::{list, operand, operators};
+use crate::lower::builtins::{list, operand, operators, slices};
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::tabulate::Builds;
 use crate::lower::stop::{Result, Stop};
@@ -213,7 +213,7 @@ impl Walk<'_> {
                     } else {
                         Value::int(1 - after)
                     };
-                    let rest = list::slice(
+                    let rest = slices::slice(
                         store,
                         &items,
                         &[Number::count(at).into(), stop, Value::None],

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::control::settle;
+use super::loops::settle;
 use super::{Flow, Walk};
 use crate::lower::budget::Metered;
 use crate::lower::builtins::{list, operand, operators};

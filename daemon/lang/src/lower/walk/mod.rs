@@ -7,6 +7,7 @@ mod comprehension;
 mod control;
 mod declaration;
 mod expression;
+mod loops;
 mod memo;
 pub mod report;
 mod specification;
