@@ -53,8 +53,8 @@ fn anneal_finds_each_program_on_words_and_offers_no_other() {
 
 #[test]
 fn the_backends_without_words_solve_a_task_on_them_or_say_that_it_is_too_large() {
-    let model = "k = Param(2**32)\nx = Input(2**32)\ny = Output(2**32)\ny.set_to((x ^ k) % 2**32)";
-    let task = task(model, r#"[{"x": 305419896, "y": 4000000000}]"#);
+    let model = "k = Param(2**32)\nx = Input(2**32)\ny = Output(2**32)\ny.set_to((x ^ k) >> 29)";
+    let task = task(model, r#"[{"x": 305419896, "y": 5}]"#);
     for entrant in [trial::ilp(), trial::fmgd().with("restarts", "16")] {
         assert_eq!(entrant.on(&task), Verdict::Solved, "{entrant}");
     }

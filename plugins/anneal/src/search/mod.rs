@@ -187,8 +187,8 @@ impl<'a, K: Kernel> Search<'a, K> {
             self.examples
                 .survey(&mut self.kernel, self.population.timescale(), &mut self.rng);
         self.chains.rescore(&survey.costs, &mut self.rng);
-        let (lane, misses) = survey.best();
-        self.population.observe(misses);
+        self.population.observe(survey.least_grade());
+        let (lane, misses) = survey.nearest();
         if self.reporter.is_record(misses) {
             self.reporter.set_record(misses, self.program(lane));
         }

@@ -40,12 +40,18 @@ pub struct WorkingSet<W> {
 pub struct Survey {
     /// One for each stage.
     pub costs: Vec<Cost>,
+    /// The sums of the grades, and the numbers of demands that are missed at all.
+    grades: Lanes<u16>,
     misses: Lanes<u16>,
 }
 
 impl Survey {
-    /// The chain that misses least, and how many demands that is, or the sum of their grades.
-    pub fn best(&self) -> (usize, u16) {
+    pub fn least_grade(&self) -> u16 {
+        self.grades.iter().copied().min().unwrap_or_default()
+    }
+
+    /// The chain that misses the fewest demands, and how many.
+    pub fn nearest(&self) -> (usize, u16) {
         let lanes = self.misses.iter().copied().enumerate();
         lanes.min_by_key(|&(_, misses)| misses).unwrap_or_default()
     }
@@ -100,6 +106,7 @@ impl<W: Word> WorkingSet<W> {
         self.deal(rng);
         let mut survey = Survey {
             costs: Vec::with_capacity(self.stages.len()),
+            grades: Lanes::splat(0),
             misses: Lanes::splat(0),
         };
         for stage in &self.stages {
@@ -107,9 +114,11 @@ impl<W: Word> WorkingSet<W> {
             for row in &mut self.rows[stage.clone()] {
                 row.run(kernel, self.params);
                 for demand in &mut row.demands {
-                    let (grades, misses) = (demand.grade(kernel.frame()), survey.misses);
+                    let grades = demand.grade(kernel.frame());
+                    let (sums, misses) = (survey.grades, survey.misses);
+                    survey.grades = Lanes::from_fn(|lane| sums[lane].saturating_add(grades[lane]));
                     survey.misses =
-                        Lanes::from_fn(|lane| misses[lane].saturating_add(grades[lane]));
+                        Lanes::from_fn(|lane| misses[lane].saturating_add(grades[lane].min(1)));
                     let share = demand.share(&grades);
                     demand.adapt(EASIEST + (HARDEST - EASIEST) * share, rate);
                 }
