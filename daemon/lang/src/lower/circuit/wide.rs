@@ -312,8 +312,10 @@ impl Circuit {
     }
 
     fn shift_right(&mut self, a: TermId, mut amount: TermId) -> Result<TermId> {
-        if self.terms.value(amount).is_some() {
-            return self.make(Word::ShiftRight, a, amount);
+        if let Some(amount) = self.terms.value(amount) {
+            // Past its width, a number is its sign.
+            let amount = amount.clone().min(self.terms.bounds(a).width().into());
+            return self.with(Word::ShiftRight, a, amount);
         }
         if self.terms.bounds(amount).width() > 64 {
             let most = self.terms.constant(limits::INTEGER_BITS.into());

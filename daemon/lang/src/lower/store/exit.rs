@@ -29,6 +29,8 @@ pub struct Exit {
     target: usize,
     /// Whether a run that entered the innermost open gate takes it, unless it took an earlier one.
     pub guard: NodeId,
+    /// Whether its runs had faulted before they came to a gate that they left from.
+    pub is_doomed: bool,
     changes: Changes,
     value: Value,
 }
@@ -113,6 +115,7 @@ impl Store<'_> {
             self.exits.push(Exit {
                 target,
                 guard,
+                is_doomed: false,
                 changes,
                 value,
             });
@@ -131,6 +134,7 @@ impl Store<'_> {
         circuit.path.gone = Some(circuit.or(circuit.path.gone, guard));
         self.exits.push(Exit {
             target: NOWHERE,
+            is_doomed: false,
             guard,
             changes: Changes::default(),
             value: Value::None,
@@ -172,8 +176,10 @@ impl Store<'_> {
             if exit.target == opened.depth {
                 let so_far = *landed.insert(circuit.or(landed, exit.guard));
                 tests.push(so_far);
-                paths.push(Some(exit.changes));
-                values.push(Some(exit.value));
+                // What was skipped after its fault must not spoil the values of the others.
+                let counts = !exit.is_doomed || opened.doomed;
+                paths.push(Some(exit.changes).filter(|_| counts));
+                values.push(Some(exit.value).filter(|_| counts));
             } else {
                 exit.guard = landed.map_or(exit.guard, |landed| circuit.unless(exit.guard, landed));
                 gone = Some(circuit.or(gone, exit.guard));
@@ -197,6 +203,9 @@ impl Store<'_> {
             _ => {}
         }
         self.undo_scope();
+        if values.iter().all(Option::is_none) {
+            return Err(Stop::Quiet);
+        }
 
         let circuit = &mut self.heap.circuit;
         let test = |&node: &NodeId| {

@@ -234,6 +234,7 @@ impl Store<'_> {
         self.blind |= going == 0 && arms.iter().any(|arm| arm.path.doomed);
 
         let circuit = &mut self.heap.circuit;
+        let was_doomed = circuit.path.doomed;
         circuit.path.doomed |= going == 0;
         if let Some(results) = results {
             let steps = arms.iter_mut().map(|arm| take(&mut arm.path.steps));
@@ -259,6 +260,7 @@ impl Store<'_> {
             for exit in &mut self.exits[arm.exits.clone()] {
                 let mut cases = Short::from_elem(Some(circuit.no), arms.len());
                 cases[at] = Some(exit.guard);
+                exit.is_doomed |= was_doomed;
                 exit.guard = circuit
                     .merge_nodes(&junction, &cases)?
                     .unwrap_or(circuit.no);
