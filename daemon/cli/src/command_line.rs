@@ -23,8 +23,10 @@ pub enum Command {
     Watch(commands::watch::Arguments),
     /// Compile a task, and print its faults and its size
     Check(commands::check::Arguments),
-    /// Run a program on the examples
+    /// Run a program: check it on examples, or apply it to new inputs
     Run(commands::run::Arguments),
+    /// Write a program as Python or C
+    Emit(commands::emit::Arguments),
     /// Write a task in the input format of another solver
     Export(commands::export::Arguments),
     /// List the backends found, and their options

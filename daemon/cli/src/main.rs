@@ -21,6 +21,7 @@ fn main() -> ExitCode {
         Command::Watch(arguments) => commands::watch::run(&arguments),
         Command::Check(arguments) => commands::check::run(&arguments),
         Command::Run(arguments) => commands::run::run(&arguments),
+        Command::Emit(arguments) => commands::emit::run(&arguments),
         Command::Export(arguments) => commands::export::run(&arguments),
         Command::Backends(arguments) => commands::backends::run(&arguments),
         Command::Bench(arguments) => commands::bench::run(&arguments),

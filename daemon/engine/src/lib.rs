@@ -69,7 +69,9 @@ pub use solve::builder::Solve;
 pub use solve::prove::Prove;
 pub use system::cancel::Cancel;
 pub use system::linux::signals::{end_with_parent, is_ignored};
-pub use terpd_lang::{Cells, Diagnostic, Failure, Grid, Run, Severity, Task, Value, Values};
+pub use terpd_lang::{
+    Cells, Diagnostic, Failure, Grid, Language, Run, Severity, Task, Value, Values,
+};
 pub use terpd_plugin_api as plugin_api;
 pub use watch::builder::Watch;
 pub use watch::event::WatchEvent;

@@ -57,6 +57,17 @@ impl Array {
         self.ragged.contains(&true)
     }
 
+    /// Whether each of its values is one character, so that a row can be written as a string.
+    #[doc(hidden)]
+    pub fn is_characters(&self) -> bool {
+        let is_character = |value: Value| value.as_text().is_some_and(|it| it.chars().count() == 1);
+        let has_characters = |domain: &Domain| {
+            domain.is_text() && (0..).map_while(|at| domain.value(at)).all(is_character)
+        };
+        let mut domains = self.domains.iter().flatten().peekable();
+        domains.peek().is_some() && domains.all(has_characters)
+    }
+
     /// The digits of its largest value, if it holds integers in hex.
     #[doc(hidden)]
     pub fn hex_digits(&self) -> Option<usize> {

@@ -7,6 +7,8 @@ use crate::syntax::Model;
 use crate::template::Template;
 use crate::{Batch, Diagnostic, Settings, Sources};
 
+pub const UNCONSTRAINED: &str = "the examples constrain nothing: no output is given or observed";
+
 /// Gives a model that needs no data its one example, and says if the examples ask for nothing.
 pub fn check_examples(
     template: &Template,
@@ -37,8 +39,7 @@ pub fn check_examples(
         .any(|example| example.outputs.iter().any(Option::is_some));
     let expected = sources.data.is_some() || !settings.check_only;
     (expected && !observed && !lowered.observes).then(|| {
-        let warning =
-            Diagnostic::warning("the examples constrain nothing: no output is given or observed");
+        let warning = Diagnostic::warning(UNCONSTRAINED);
         warning
             .with_help("any program that does not fault will pass")
             .in_file(file)

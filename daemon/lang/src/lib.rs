@@ -19,6 +19,7 @@ mod compile;
 mod data;
 mod diagnostic;
 mod domain;
+mod emit;
 mod examples;
 mod layout;
 mod limits;
@@ -35,6 +36,7 @@ pub use cells::{Array, Cells, Grid, Kind};
 pub use compile::{CompileError, Settings, Sources, compile};
 pub use diagnostic::{Diagnostic, Severity, nearest, printable};
 pub use domain::Domain;
+pub use emit::Language;
 pub use lower::Leniency;
 #[doc(hidden)]
 pub use lower::{Objective, Specification};
@@ -46,3 +48,5 @@ pub use value::{Value, Values};
 #[doc(hidden)]
 pub use verify::Ending;
 pub use verify::{Failure, Mismatch, Miss};
+#[doc(hidden)]
+pub use verify::{Step, StepKind};

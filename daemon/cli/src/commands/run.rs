@@ -1,158 +1,159 @@
 //! `terpd run`.
 
-use std::path::PathBuf;
+use std::io::IsTerminal;
 
-use serde::{Deserialize, Serialize};
 use serde_json::json;
-use terpd_engine::FailedExample;
-use terpd_lang::{Diagnostic, Source, Task, Values, printable};
+use terpd_lang::{Diagnostic, printable};
 
+use super::program::{Program, ProgramFile, Tally, has_outputs};
 use crate::arguments::{Choice, Files};
 use crate::exit::Exit;
 use crate::render::look::Look;
-use crate::render::{answers, output, trace};
+use crate::render::trace::Trace;
+use crate::render::{csv, output, outputs};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     files: Files,
-    /// A result of `terpd solve --json`, or any JSON or YAML file with its `params`
-    #[arg(long, value_name = "RESULT.json")]
-    program: PathBuf,
+    #[command(flatten)]
+    program: ProgramFile,
+    /// Run on this value of an Input, and not on the examples; repeat for each Input
+    #[arg(long, value_name = "NAME=VALUE", value_parser = input, conflicts_with = "example")]
+    input: Vec<(String, String)>,
     /// Run only this example of the training batch, counting from 0
     #[arg(long, value_name = "N")]
     example: Option<usize>,
-    /// Show every cell in the run of --example, or else of the first example that fails
+    /// Show each step in the run of --example, or else of the first example that fails
     #[arg(long)]
     trace: bool,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    /// Print the inputs and what the program computes as CSV
+    #[arg(long, conflicts_with_all = ["json", "trace"])]
+    csv: bool,
     #[command(flatten)]
     choice: Choice,
-}
-
-/// A result of `--minimize`, whose program has another size than the task's files give.
-#[derive(Deserialize)]
-struct Minimized {
-    minimum: Minimum,
-}
-
-#[derive(Deserialize)]
-struct Minimum {
-    hyper: String,
-    value: i64,
-}
-
-#[derive(Serialize)]
-struct Tally<'a> {
-    #[serde(skip)]
-    name: &'a str,
-    passed: usize,
-    total: usize,
-    failures: Vec<FailedExample>,
 }
 
 pub fn run(arguments: &Arguments) -> Exit {
     let name = arguments.files.input().name();
     let refuse = |errors: &[Diagnostic]| super::refuse_task(&name, errors, arguments.json);
-    let program = match Source::read(&arguments.program) {
+    let settings = arguments.choice.settings();
+    let program = match arguments
+        .program
+        .load(&arguments.files, settings, &arguments.input)
+    {
         Ok(program) => program,
-        Err(error) => return refuse(&[error]),
-    };
-    let mut settings = arguments.choice.settings();
-    if let Ok(Minimized { minimum }) = program.deserialize() {
-        settings
-            .hypers
-            .entry(minimum.hyper)
-            .or_insert(minimum.value);
-    }
-    let task = match arguments.files.compile(&settings) {
-        Ok(task) => task,
         Err(diagnostics) => return refuse(&diagnostics),
     };
-    let params = task.read_values(&program);
-    let tallied = params.and_then(|params| Ok((tally(&task, &params, arguments.example)?, params)));
-    let (tallies, params) = match tallied {
-        Ok(tallied) => tallied,
+    let tallies = match program.tally(arguments.example) {
+        Ok(tallies) => tallies,
         Err(error) => return refuse(&[error]),
     };
-    output::diagnostics(task.warnings());
+    let Program { task, params, .. } = &program;
+    let warnings = task.warnings_for_a_run();
+    output::diagnostics(&warnings);
     // As in a solve, the training batch decides, and the others are scored.
     let passed = tallies[0].failures.is_empty();
     let status = if passed { "passed" } else { "failed" };
-    let traced = arguments.trace.then(|| {
-        let first_failed = tallies[0].failures.first().map(|failed| failed.example);
-        let example = arguments.example.or(first_failed).unwrap_or(0);
-        let (_, expected) = task.example_values(&task.batches()[0].examples()[example]);
-        (example, task.trace(&params, 0, example), expected)
-    });
+    let first_failed = tallies[0].failures.first().map(|failed| failed.example);
+    let traced = arguments.example.or(first_failed).unwrap_or(0);
+    let is_traced = arguments.trace && !tallies[0].rows.is_empty();
+    let trace = is_traced.then(|| Trace::of(task, params, traced));
     if arguments.json {
-        let by_name = tallies.iter().map(|one| (one.name.into(), json!(one)));
+        let batch = |tally: &Tally| {
+            let mut batch = json!(tally);
+            batch["outputs"] = tally.rows.iter().map(|row| json!(row.outputs)).collect();
+            (tally.name.to_owned(), batch)
+        };
         let mut result = json!({
             "format": 1,
             "task": name,
             "status": status,
             "hypers": task.hypers(),
-            "batches": serde_json::Map::from_iter(by_name),
-            "diagnostics": task.warnings(),
+            "batches": serde_json::Map::from_iter(tallies.iter().map(batch)),
+            "diagnostics": warnings,
         });
-        if let Some((example, run, expected)) = traced {
-            result["trace"] = json!({
-                "example": example,
-                "cells": run.values,
-                "expected": expected,
-                "failure": run.failure.map(|failure| failure.diagnostic),
-            });
+        if let Some(trace) = trace {
+            result["trace"] = trace.json();
         }
         output::json(&result);
-    } else {
-        let mut text = format!("{}: {status}\n", printable(&name));
-        text.extend(tallies.iter().map(render));
-        if let Some((example, run, expected)) = traced {
-            let trace = trace::render(&task, &run, &expected, Look::of_stdout());
-            text += &format!("\ntrace of example {example}\n\n{trace}");
+    } else if arguments.csv {
+        let batches = Vec::from_iter(tallies.iter().map(|tally| &tally.rows[..]));
+        output::result(&csv::render(
+            task,
+            &batches,
+            std::io::stdout().is_terminal(),
+        ));
+        if !passed {
+            output::note(tallies[0].render().trim_end());
         }
-        output::result(&text);
+    } else {
+        let look = Look::of_stdout();
+        let mut text = match arguments.input[..] {
+            [_, ..] if !has_outputs(task, 0) => single(&program, &tallies[0], is_traced, look),
+            _ => tables(
+                &program,
+                &format!("{}: {status}\n", printable(&name)),
+                &tallies,
+                !is_traced,
+                look,
+            ),
+        };
+        text.extend(trace.map(|trace| trace.text(task, look)));
+        output::result(text.trim_start_matches('\n'));
     }
     if passed { Exit::Success } else { Exit::Failure }
 }
 
-fn tally<'a>(
-    task: &'a Task,
-    params: &Values,
-    only: Option<usize>,
-) -> Result<Vec<Tally<'a>>, Diagnostic> {
-    let mut tallies = Vec::new();
-    for (index, batch) in task.batches().iter().enumerate() {
-        let (name, count) = (batch.name(), batch.examples().len());
-        let examples = match only {
-            None => 0..count,
-            Some(_) if index > 0 => break,
-            Some(example) if example < count => example..example + 1,
-            Some(example) => {
-                return Err(Diagnostic::error(format!(
-                    "there is no example {example}: batch `{name}` has {count}, counted from 0"
-                )));
-            }
-        };
-        let total = examples.len();
-        let failures = examples.filter_map(|example| {
-            let failure = task.check(params, index, example).err()?;
-            Some(FailedExample::new(example, failure))
-        });
-        let failures: Vec<FailedExample> = failures.collect();
-        tallies.push(Tally {
-            name,
-            passed: total - failures.len(),
-            total,
-            failures,
-        });
+/// The outputs for `--input`. A trace ends with them, or with the fault.
+fn single(program: &Program, tally: &Tally, is_traced: bool, look: Look) -> String {
+    match (tally.failures.first(), &tally.rows[0].remark) {
+        _ if is_traced => {}
+        (Some(failed), _) => output::diagnostics(std::slice::from_ref(&failed.diagnostic)),
+        (None, Some(remark)) => output::note(remark),
+        (None, None) => return outputs::lines(&program.task, &tally.rows[0], look),
     }
-    Ok(tallies)
+    String::new()
 }
 
-fn render(tally: &Tally) -> String {
-    let (name, failures) = (printable(tally.name), answers::failures(&tally.failures));
-    format!("{name}: {}/{}\n{failures}", tally.passed, tally.total)
+/// The scores, unless the data has nothing to score by, and then what the program computes.
+fn tables(
+    program: &Program,
+    headline: &str,
+    tallies: &[Tally],
+    has_rows: bool,
+    look: Look,
+) -> String {
+    let task = &program.task;
+    let computes = |tally: &Tally| {
+        tally
+            .rows
+            .iter()
+            .any(|row| row.inputs.iter().count().min(row.outputs.iter().count()) > 0)
+    };
+    let is_applied = has_rows
+        && tallies.iter().all(computes)
+        && !(0..tallies.len()).any(|at| has_outputs(task, at));
+    let mut text = String::new();
+    if !is_applied {
+        text += headline;
+        text.extend(tallies.iter().map(Tally::render));
+    }
+    for (at, tally) in tallies.iter().enumerate().filter(|_| has_rows) {
+        let table = outputs::table(task.arrays_of(at), &tally.rows, has_outputs(task, at), look);
+        match tallies.len() {
+            _ if table.is_empty() => {}
+            1 => text += &format!("\n{table}"),
+            _ => text += &format!("\n{}\n{table}", printable(tally.name)),
+        }
+    }
+    text
+}
+
+fn input(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().into(), value.into()))
 }

@@ -9,6 +9,7 @@ use terpd_engine::{Diagnostic, Report, WatchEvent};
 use super::{LAST_WAIT, refuse};
 use crate::arguments::{Questions, Search};
 use crate::exit::Exit;
+use crate::render::clock::Clock;
 use crate::render::output;
 use crate::render::watch::{Display, render};
 use crate::signals::cancel_on_signal;
@@ -33,9 +34,17 @@ pub struct Arguments {
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 enum Line<'a> {
-    Started { task: &'a str },
-    Result(&'a Report),
-    Removed { task: &'a str },
+    Started {
+        task: &'a str,
+    },
+    Result {
+        #[serde(flatten)]
+        report: &'a Report,
+        time: String,
+    },
+    Removed {
+        task: &'a str,
+    },
 }
 
 pub fn run(arguments: &Arguments) -> Exit {
@@ -78,7 +87,10 @@ fn watch(arguments: &Arguments) -> Result<Exit, Diagnostic> {
 fn json_line(event: &WatchEvent) -> Option<String> {
     Some(output::json_line(&match event {
         WatchEvent::Started { task, .. } => Line::Started { task },
-        WatchEvent::Result(report) => Line::Result(report),
+        WatchEvent::Result(report) => Line::Result {
+            report,
+            time: Clock::now().timestamp(),
+        },
         WatchEvent::Removed { task, .. } => Line::Removed { task },
         _ => return None,
     }))

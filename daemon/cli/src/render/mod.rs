@@ -2,13 +2,17 @@
 
 pub mod answers;
 mod board;
+pub mod clock;
+pub mod csv;
 mod example;
 pub mod look;
 pub mod output;
+pub mod outputs;
 mod program;
 pub mod progress;
 pub mod report;
 pub mod specification;
+mod steps;
 mod table;
 pub mod trace;
 pub mod watch;

@@ -2,13 +2,17 @@
 
 use std::collections::HashSet;
 
+use console::measure_text_width;
 use terpd_engine::plugin_api::Cell;
 use terpd_engine::{Task, Value, Values};
 use terpd_lang::Array;
 
 use super::look::{Look, Tone};
 use super::table;
-use super::worded::{Worded, declared, has_names};
+use super::worded::{Worded, as_string, declared, has_names};
+
+/// An array of names that takes more columns than this gets a line for each.
+const ROW: usize = 72;
 
 /// The signs of a listing. Neither is part of the name of any value of the task.
 pub struct Signs {
@@ -57,12 +61,27 @@ pub fn render(task: &Task, params: &Values, dead: &[Cell], marked: &[Cell], look
         };
         Worded::new(array, value, look, decorate)
     };
+    // A string has no room for a mark, but a dead character can be shown in it.
+    let as_text = |(array, value): (&Array, &Value)| {
+        let text = as_string(array, value)?;
+        let shown = |(at, character): (u32, char)| match dead.contains(&(&*array.name, &[at][..])) {
+            true => signs.dead,
+            false => character,
+        };
+        let is_plain = !text.contains(signs.dead) && marked.iter().all(|it| it.0 != array.name);
+        let text: String = (0..).zip(text.chars()).map(shown).collect();
+        is_plain.then(|| format!("{} = {text:?}\n", array.name))
+    };
     let block = |group: Vec<(&Array, &Value)>| {
         let arrays: Vec<Worded> = group.iter().map(worded).collect();
         let (first, _) = group[0];
         match (&arrays[..], &first.shape[..]) {
             (_, []) => arrays.iter().map(table::line).collect(),
-            ([only], [_]) if !has_names(first) => table::line(only),
+            ([_], [_]) if let Some(line) = as_text(group[0]) => line,
+            ([only], [_]) if !has_names(first) => table::wrapped(only, look),
+            ([only], [_]) if measure_text_width(&table::line(only)) <= look.width.min(ROW) => {
+                table::line(only)
+            }
             ([_], [rows @ .., _]) if !rows.is_empty() => table::table(&arrays, rows, look),
             _ => table::table(&arrays, shared_dimensions(&arrays), look),
         }

@@ -22,6 +22,40 @@ pub fn line(array: &Worded) -> String {
     format!("{} = {}\n", array.name, joined(&array.words, &array.shape))
 }
 
+/// As [`line`], going on below its first value where it is too long.
+pub fn wrapped(array: &Worded, look: Look) -> String {
+    let margin = measure_text_width(&array.name) + 2;
+    let (mut text, mut column) = (format!("{} =", array.name), margin);
+    for word in array.words.iter().flatten() {
+        let width = 1 + measure_text_width(word);
+        if column > margin && column + width > look.width {
+            text += &format!("\n{:margin$}", "");
+            column = margin;
+        }
+        text.extend([" ", word]);
+        column += width;
+    }
+    text + "\n"
+}
+
+/// Columns that each start with their heading, side by side. Those with the flag align right.
+pub fn columns(columns: Vec<(Vec<String>, bool)>) -> String {
+    let pad = |(texts, is_right): (Vec<String>, bool)| {
+        let alignment = if is_right {
+            Alignment::Right
+        } else {
+            Alignment::Left
+        };
+        aligned(texts.into_iter(), alignment)
+    };
+    let columns = Vec::from_iter(columns.into_iter().map(pad));
+    let line = |row: usize| {
+        let entries = Vec::from_iter(columns.iter().map(|column| &*column[row]));
+        format!("{}\n", entries.join(GAP).trim_end())
+    };
+    (0..columns.first().map_or(0, Vec::len)).map(line).collect()
+}
+
 /// A table with these row dimensions. An array that is shorter leaves its last rows blank, a row
 /// that no array has is left out, and columns that do not fit the width go on in a table below.
 pub fn table(arrays: &[Worded], rows: &[u32], look: Look) -> String {
@@ -95,7 +129,7 @@ fn has_words(words: &[Option<String>]) -> bool {
 }
 
 /// The words of an array on one line, with a bar between the runs of its last dimension.
-fn joined(words: &[Option<String>], shape: &[u32]) -> String {
+pub fn joined(words: &[Option<String>], shape: &[u32]) -> String {
     let run = shape.last().map_or(1, |&length| length.max(1) as usize);
     let spaced = |run: &[Option<String>]| Vec::from_iter(run.iter().flatten().cloned()).join(" ");
     let runs = words.chunks(run).filter(|run| has_words(run));

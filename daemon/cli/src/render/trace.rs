@@ -1,14 +1,60 @@
-//! One run of a program: its inputs, its Vars as tables over their first index, and how it ended.
+//! One run of a program: its inputs, its steps, its Vars over their first index, and how it ended.
 
+use serde_json::json;
 use terpd_engine::{Run, Task, Value, Values};
-use terpd_lang::Kind;
+use terpd_lang::{Kind, Step};
 
 use super::look::{Look, Tone};
-use super::table;
 use super::worded::{Worded, declared};
+use super::{steps, table};
 
-/// `expected` has the outputs that the example gives.
-pub fn render(task: &Task, run: &Run, expected: &Values, look: Look) -> String {
+/// The run of one training example.
+pub struct Trace {
+    example: usize,
+    run: Run,
+    /// The outputs that the example gives.
+    expected: Values,
+    steps: Vec<Step>,
+    /// The steps that follow those, and have not been recorded.
+    unrecorded: usize,
+}
+
+impl Trace {
+    pub fn of(task: &Task, params: &Values, example: usize) -> Self {
+        let (steps, unrecorded) = task.steps(params, 0, example);
+        Self {
+            example,
+            run: task.trace(params, 0, example),
+            expected: task
+                .example_values(&task.batches()[0].examples()[example])
+                .1,
+            steps,
+            unrecorded,
+        }
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        json!({
+            "example": self.example,
+            "cells": self.run.values,
+            "expected": self.expected,
+            "steps": self.steps,
+            "unrecorded_steps": self.unrecorded,
+            "failure": self.run.failure.as_ref().map(|failure| &failure.diagnostic),
+        })
+    }
+
+    pub fn text(&self, task: &Task, look: Look) -> String {
+        format!(
+            "\ntrace of example {}\n\n{}",
+            self.example,
+            render(task, self, look)
+        )
+    }
+}
+
+fn render(task: &Task, trace: &Trace, look: Look) -> String {
+    let Trace { run, expected, .. } = trace;
     let arrays = run.values.iter();
     let arrays = arrays.filter_map(|(name, value)| Some((declared(task, name)?, value)));
     let arrays = Vec::from_iter(arrays);
@@ -19,6 +65,7 @@ pub fn render(task: &Task, run: &Run, expected: &Values, look: Look) -> String {
     };
 
     let mut blocks: Vec<String> = vec![of_kind(Kind::Input).map(|it| table::line(&it)).collect()];
+    blocks.push(steps::render(task, &trace.steps, trace.unrecorded, look));
     let (singles, rest): (Vec<_>, _) = of_kind(Kind::Var).partition(|it| it.shape.is_empty());
     for (rows, group) in timelines(rest) {
         blocks.push(table::table(&group, &[rows], look));
@@ -50,7 +97,7 @@ pub fn render(task: &Task, run: &Run, expected: &Values, look: Look) -> String {
 }
 
 /// What is not set in `wanted` may be anything.
-fn agrees(found: &Value, wanted: &Value) -> bool {
+pub fn agrees(found: &Value, wanted: &Value) -> bool {
     match (found, wanted) {
         (Value::List(found), Value::List(wanted)) => {
             let mut pairs = found.iter().zip(wanted);

@@ -7,7 +7,8 @@ use terpd_engine::{Status as Answer, WatchEvent};
 use terpd_lang::printable;
 
 use super::board::{Board, Status};
-use super::look::Look;
+use super::clock::Clock;
+use super::look::{Look, Tone};
 use super::output::can_redraw;
 use super::progress::Search;
 use super::{counted, output, report};
@@ -69,7 +70,11 @@ impl Display {
 /// What belongs on stdout, without `--json`.
 pub fn render(event: &WatchEvent) -> Option<String> {
     match event {
-        WatchEvent::Result(result) => Some(report::render(result, Look::of_stdout()) + "\n"),
+        WatchEvent::Result(result) => {
+            let (look, now) = (Look::of_stdout(), Clock::now().time_of_day());
+            let now = format!("  {}\n", look.paint(Tone::Faint, &format!("[{now}]")));
+            Some(report::render(result, look).replacen('\n', &now, 1) + "\n")
+        }
         WatchEvent::Removed { task, .. } => Some(format!("{}: removed\n\n", printable(task))),
         _ => None,
     }

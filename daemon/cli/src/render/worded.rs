@@ -104,14 +104,7 @@ pub fn as_string(array: &Array, row: &Value) -> Option<String> {
     // An empty list may also be one of no rows.
     let is_row = !items.is_empty() || array.shape.len() == 1;
     let text: Option<String> = items.iter().map(Value::as_text).collect();
-    text.filter(|_| is_row && is_characters(array))
-}
-
-fn is_characters(array: &Array) -> bool {
-    let is_character = |value: Value| value.as_text().is_some_and(|it| it.chars().count() == 1);
-    array.domain(0).is_some_and(|domain| {
-        domain.is_text() && (0..).map_while(|at| domain.value(at)).all(is_character)
-    })
+    text.filter(|_| is_row && array.is_characters())
 }
 
 fn is_strings(array: &Array, value: &Value) -> bool {
@@ -121,12 +114,12 @@ fn is_strings(array: &Array, value: &Value) -> bool {
             _ => *value != Value::Unset,
         }
     }
-    is_characters(array) && is_set(value)
+    array.is_characters() && is_set(value)
 }
 
 /// A value by its name from `# values:`, or else as the model would write it. A string that is a
 /// plain word needs no quotes.
-fn word(array: &Array, offset: usize, value: &Value) -> String {
+pub fn word(array: &Array, offset: usize, value: &Value) -> String {
     let position = || array.domain(offset)?.position(value);
     let name = position().and_then(|at| array.value_names.get(usize::try_from(at).ok()?));
     let is_plain = |text: &&str| {

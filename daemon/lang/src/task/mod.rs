@@ -1,5 +1,7 @@
 //! A compiled task: the Problem to hand to backends, and the means to verify what comes back.
 
+mod apply;
+mod emit;
 mod size;
 mod specification;
 mod values;
@@ -17,7 +19,7 @@ use crate::source::Source;
 use crate::syntax::Model;
 use crate::template::Template;
 use crate::value::Values;
-use crate::verify::{self, Ending, Trial};
+use crate::verify::{self, Ending, Journal, Step, Trial};
 use crate::{Array, Cells, Diagnostic, Failure};
 
 /// A model with its hyperparameters and examples.
@@ -191,6 +193,21 @@ impl Task {
         self.trace_on(&self.values_of(params), example)
     }
 
+    /// What the run of [`Task::trace`] does to the model's variables, and how many steps follow
+    /// that are left out.
+    #[doc(hidden)]
+    pub fn steps(&self, params: &Values, batch: usize, example: usize) -> (Vec<Step>, usize) {
+        let batch = &self.batches[batch];
+        let journal = self.journal(params, batch.template, &batch.examples[example]);
+        (journal.steps, journal.dropped)
+    }
+
+    fn journal(&self, params: &Values, template: usize, example: &Example) -> Journal {
+        let template = &self.templates[template];
+        let (inputs, outputs) = template.example_values(example);
+        verify::record(&self.trial_of(template, [params, &inputs, &outputs]))
+    }
+
     fn trace_in(&self, params: &Values, template: usize, example: &Example) -> Run {
         let arrays = &self.templates[template].lowered.arrays;
         let (ended, values) = self.trial(params, template, example, arrays);
@@ -217,10 +234,18 @@ impl Task {
     fn interpret(
         &self,
         template: &Template,
-        [params, inputs, outputs]: [&Values; 3],
+        values: [&Values; 3],
         wanted: &[Array],
     ) -> (Result<Ending, Failure>, Values) {
-        let trial = Trial {
+        verify::run(&self.trial_of(template, values), wanted)
+    }
+
+    fn trial_of<'a>(
+        &'a self,
+        template: &'a Template,
+        [params, inputs, outputs]: [&'a Values; 3],
+    ) -> Trial<'a> {
+        Trial {
             model: &self.model,
             hypers: &template.hypers,
             params,
@@ -228,8 +253,7 @@ impl Task {
             outputs,
             cells: template.lowered.cells,
             from_end: &template.lowered.from_end,
-        };
-        verify::run(&trial, wanted)
+        }
     }
 }
 

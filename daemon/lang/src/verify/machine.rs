@@ -2,6 +2,7 @@
 
 use super::Trial;
 use super::failure::{Fault, Outcome, fault};
+use super::journal::Journal;
 use super::memory::Memory;
 use super::value::{Sequence, Value};
 use crate::limits;
@@ -30,6 +31,8 @@ pub struct Machine<'a> {
     pub cost: Option<i128>,
     /// Whether the fault that ends the run is an `assume`'s.
     pub is_excused: bool,
+    /// Only for a trace.
+    pub journal: Option<Box<Journal>>,
     depth: usize,
 }
 
@@ -56,6 +59,7 @@ impl<'a> Machine<'a> {
             fuel: limits::STEPS,
             cost: None,
             is_excused: false,
+            journal: None,
             depth: 0,
         }
     }

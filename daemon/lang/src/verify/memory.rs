@@ -284,12 +284,16 @@ impl<'a> Memory<'a> {
 
     #[cold]
     pub fn label(&self, cell: CellRef) -> String {
+        label(self.array_of(cell).name, &self.cell_index(cell))
+    }
+
+    pub fn cell_index(&self, cell: CellRef) -> Vec<u32> {
         let array = self.array_of(cell);
         let number = match array.form {
             Form::Whole { first, .. } => cell.0 - first,
             Form::Tree(_) => cell.0,
         };
-        label(array.name, &array.index(number, array.rank))
+        array.index(number, array.rank)
     }
 
     pub fn index(&self, row: Row) -> Vec<u32> {

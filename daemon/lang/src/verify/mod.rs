@@ -8,11 +8,13 @@ mod builtins;
 mod call;
 mod cells;
 mod comparison;
+mod constant;
 mod declare;
 mod domain;
 mod expression;
 mod failure;
 mod items;
+mod journal;
 mod lists;
 mod machine;
 mod memory;
@@ -29,7 +31,9 @@ mod value;
 
 use rustc_hash::FxHashSet;
 
+pub use self::constant::constant;
 pub use self::failure::{Failure, Mismatch, Miss};
+pub use self::journal::{Journal, Step, StepKind, record};
 use self::machine::Machine;
 use crate::cells::Array;
 use crate::data::Hypers;

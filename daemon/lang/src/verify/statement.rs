@@ -13,7 +13,15 @@ pub enum Exit {
 }
 
 impl Machine<'_> {
+    #[inline(always)]
     pub fn block(&mut self, block: &[Stmt]) -> Outcome<Option<Exit>> {
+        match self.journal {
+            None => self.plain_block(block),
+            Some(_) => self.recorded_block(block),
+        }
+    }
+
+    pub fn plain_block(&mut self, block: &[Stmt]) -> Outcome<Option<Exit>> {
         for statement in block {
             let span = statement.span;
             // The commonest statements run here, without the cost of a call.
