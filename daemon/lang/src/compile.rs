@@ -1,122 +1,24 @@
 //! From the texts of a task to a [`Task`], with every mistake that can be found on the way.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::panic::resume_unwind;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use crate::data::{HyperSets, Hypers, RawBatch, is_data, read_batches};
+use crate::data::{HyperSets, Hypers, RawBatch, read_batches};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::error::CompileError;
 use crate::examples::{check_examples, check_header, check_outputs};
+use crate::limits;
+use crate::settings::Settings;
+use crate::sources::Sources;
 use crate::syntax::{self, Model};
 use crate::task::check_specification;
+use crate::task::{Batch, Task};
 use crate::template::{Template, instantiate};
-use crate::{Batch, Diagnostic, Severity, Source, Task, limits};
-
-/// The texts of a task.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Sources {
-    /// The model.
-    pub model: Source,
-    /// Its hyperparameters, in JSON or YAML.
-    pub hypers: Option<Source>,
-    /// The examples, in JSON, JSON lines, YAML, CSV or TSV, or a snippet if its name ends in `.py`.
-    pub data: Option<Source>,
-}
-
-impl Sources {
-    /// A model with its hypers and its data, which are told apart by their content.
-    pub fn new(model: Source, first: Option<Source>, second: Option<Source>) -> Self {
-        let is_data = |source| is_data(source, &model);
-        let swapped = match (&first, &second) {
-            (Some(first), None) => is_data(first),
-            (None, Some(second)) => !is_data(second),
-            (Some(first), Some(second)) => !is_data(second) && is_data(first),
-            (None, None) => false,
-        };
-        let (hypers, data) = if swapped {
-            (second, first)
-        } else {
-            (first, second)
-        };
-        Self {
-            model,
-            hypers,
-            data,
-        }
-    }
-
-    /// The files that the model imports, and those that it looks for in vain. This only parses,
-    /// and also serves a model that does not compile.
-    pub fn imports(&self) -> Vec<std::path::PathBuf> {
-        let snippet = self.data.as_ref().filter(|data| data.has_extension("py"));
-        syntax::imports(&self.model, snippet)
-    }
-
-    fn snippet(&self) -> Option<&Source> {
-        self.data.as_ref().filter(|data| data.has_extension("py"))
-    }
-}
-
-/// How to compile.
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    /// The batch to search on, if not `train` or the only one.
-    pub train_batch: Option<String>,
-    /// Hyperparameters that override those of every batch.
-    pub hypers: BTreeMap<String, i64>,
-    /// Accept a model with inputs and no examples. Such a task can be inspected, but not solved.
-    pub check_only: bool,
-    /// When to give up.
-    pub deadline: Option<Instant>,
-    /// Give up once this is set.
-    pub stop: Arc<AtomicBool>,
-}
-
-impl Settings {
-    pub(crate) fn is_stopped(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
-            || self
-                .deadline
-                .is_some_and(|deadline| Instant::now() >= deadline)
-    }
-}
-
-/// Why there is no task.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum CompileError {
-    /// At least one error, and any warnings.
-    Invalid(Vec<Diagnostic>),
-    /// The deadline passed, or the stop flag was set.
-    Stopped,
-}
-
-impl From<Diagnostic> for CompileError {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self::Invalid(vec![diagnostic])
-    }
-}
-
-impl fmt::Display for CompileError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Invalid(all) => f.write_str(
-                &all.iter()
-                    .map(Diagnostic::to_string)
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-            ),
-            Self::Stopped => f.write_str("compiling was stopped"),
-        }
-    }
-}
-
-impl std::error::Error for CompileError {}
 
 /// Reads, checks and lowers a task.
 pub fn compile(sources: &Sources, settings: &Settings) -> Result<Task, CompileError> {

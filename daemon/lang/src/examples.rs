@@ -3,9 +3,12 @@
 use terpd_plugin_api::Example;
 
 use crate::data::RawBatch;
+use crate::diagnostic::Diagnostic;
+use crate::settings::Settings;
+use crate::sources::Sources;
 use crate::syntax::Model;
+use crate::task::Batch;
 use crate::template::Template;
-use crate::{Batch, Diagnostic, Settings, Sources};
 
 pub const UNCONSTRAINED: &str = "the examples constrain nothing: no output is given or observed";
 

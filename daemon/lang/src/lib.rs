@@ -20,12 +20,16 @@ mod data;
 mod diagnostic;
 mod domain;
 mod emit;
+mod error;
 mod examples;
 mod layout;
 mod limits;
 mod lower;
 mod outline;
+mod reading;
+mod settings;
 mod source;
+mod sources;
 mod syntax;
 mod task;
 mod template;
@@ -33,16 +37,19 @@ mod value;
 mod verify;
 
 pub use cells::{Array, Cells, Grid, Kind};
-pub use compile::{CompileError, Settings, Sources, compile};
+pub use compile::compile;
 pub use diagnostic::{Diagnostic, Severity, nearest, printable};
 pub use domain::Domain;
 pub use emit::Language;
+pub use error::CompileError;
 pub use lower::Leniency;
 #[doc(hidden)]
 pub use lower::{Objective, Specification};
 #[doc(hidden)]
 pub use outline::Outline;
+pub use settings::Settings;
 pub use source::Source;
+pub use sources::Sources;
 pub use task::{Batch, Run, Size, Task};
 pub use value::{Value, Values};
 #[doc(hidden)]

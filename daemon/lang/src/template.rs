@@ -3,13 +3,17 @@
 use rustc_hash::FxHashMap;
 use terpd_plugin_api::Example;
 
+use crate::cells::Kind;
 use crate::cells::index_at;
 use crate::data::{Given, Hypers, RawBatch, bind_examples, names_array};
+use crate::diagnostic::Diagnostic;
+use crate::error::CompileError;
 use crate::layout::{Entry, Layout, split};
+use crate::limits;
 use crate::lower::{self, GivenVars, Lowered, Request, Role, Roles};
+use crate::settings::Settings;
 use crate::syntax::Model;
 use crate::value::Values;
-use crate::{CompileError, Diagnostic, Kind, Settings, limits};
 
 pub struct Template {
     pub hypers: Hypers,

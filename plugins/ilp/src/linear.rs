@@ -3,8 +3,6 @@
 use terpd_bridge::{Halt, Monitor};
 use terpd_plugin_api::{Error, Job, Program};
 
-use crate::marginals;
-
 /// A variable of the linear program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Column(pub(crate) usize);
@@ -37,14 +35,6 @@ impl<'a> Linear<'a> {
         for cell in &job.problem.params {
             let marginal = linear.split(ONE, cell.size as usize)?;
             linear.params.push(marginal);
-        }
-        Ok(linear)
-    }
-
-    pub(crate) fn of_all_examples(job: &Job, monitor: &'a Monitor<'a>) -> Result<Self, Halt> {
-        let mut linear = Self::new(job, monitor)?;
-        for example in &job.problem.examples {
-            marginals::constrain(&mut linear, job.problem.gates()?, example)?;
         }
         Ok(linear)
     }

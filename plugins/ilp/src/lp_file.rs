@@ -3,14 +3,15 @@
 use terpd_bridge::{Halt, Monitor, label, symbol};
 use terpd_plugin_api::Job;
 
-use crate::linear::{Column, Linear};
+use crate::linear::Column;
+use crate::marginals;
 
 /// Readers limit the length of a line.
 const TERMS_PER_LINE: usize = 4;
 
 pub(crate) fn write(job: &Job) -> Result<String, Halt> {
     let monitor = Monitor::detached();
-    let linear = Linear::of_all_examples(job, &monitor)?;
+    let linear = marginals::of_all_examples(job, &monitor)?;
     let mut text = String::from("\\ NAME_is_V is 1 if that param has the value V.\n");
     let mut names = vec!["one".to_owned()];
     for (at, cell) in job.problem.params.iter().enumerate() {

@@ -6,10 +6,18 @@
 
 use std::collections::BTreeMap;
 
-use terpd_bridge::Halt;
-use terpd_plugin_api::{Arm, Error, Example, Gates, Origin, Statement, Table, VariableId};
+use terpd_bridge::{Halt, Monitor};
+use terpd_plugin_api::{Arm, Error, Example, Gates, Job, Origin, Statement, Table, VariableId};
 
 use crate::linear::{Column, Linear, ONE};
+
+pub(crate) fn of_all_examples<'a>(job: &Job, monitor: &'a Monitor<'a>) -> Result<Linear<'a>, Halt> {
+    let mut linear = Linear::new(job, monitor)?;
+    for example in &job.problem.examples {
+        constrain(&mut linear, job.problem.gates()?, example)?;
+    }
+    Ok(linear)
+}
 
 /// A column for each possible value, in ascending order. They sum to the gate's own marginal.
 type Marginal = Vec<(u32, Column)>;

@@ -39,7 +39,7 @@ fn integer_with(solver: Solver, job: &Job, monitor: &Monitor) -> Result<Outcome,
 /// One solve of the relaxation of all the examples. It offers a program only if the optimum is
 /// integral.
 pub(crate) fn relaxed(job: &Job, monitor: &Monitor) -> Result<Outcome, Halt> {
-    let linear = Linear::of_all_examples(job, monitor)?;
+    let linear = marginals::of_all_examples(job, monitor)?;
     let Some(solution) = highs::solve(&linear, Domain::Real, job.seed)? else {
         let reason = "the LP relaxation is infeasible; leave ilp.relaxed out for a proof";
         return Ok(Outcome::GaveUp(reason.into()));

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::compile::Settings;
 use crate::data::Hypers;
+use crate::settings::Settings;
 use crate::syntax::Model;
 
 #[derive(Clone, Copy)]

@@ -16,8 +16,8 @@ use super::store::array::Arrays;
 use super::values::Heap;
 use super::walk::{self, Findings, Walk};
 use crate::cells::Array;
-use crate::compile::CompileError;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::error::CompileError;
 use crate::syntax::Span;
 
 type Params = [(Cell, Option<u32>)];

@@ -5,7 +5,7 @@ use ruff_python_ast as py;
 use super::library::CELL_METHODS;
 use super::uses::Usage;
 use super::{Expr, ExprKind, METHODS, Method, Reader, Span, absent, standard, wrong_arity};
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 impl Reader {
     pub(super) fn call(&mut self, call: &py::ExprCall, span: Span) -> Expr {

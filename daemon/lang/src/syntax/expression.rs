@@ -8,7 +8,7 @@ use super::declaration::KINDS;
 use super::prepare::{HYPER_MARKER, is_format_prefix};
 use super::uses::{Binding, Usage};
 use super::{Builtin, Clause, Comparison, Expr, ExprKind, Operator, Reader, Span};
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 impl Reader {
     pub(super) fn expression(&mut self, expression: &py::Expr) -> Expr {

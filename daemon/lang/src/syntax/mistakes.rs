@@ -5,7 +5,8 @@ use std::ops::Range;
 use ruff_python_parser::ParseErrorType;
 
 use super::prepare::Prepared;
-use crate::{Diagnostic, Source};
+use crate::diagnostic::Diagnostic;
+use crate::source::Source;
 
 pub fn explain(
     source: &Source,

@@ -35,7 +35,9 @@ use self::scope::Scopes;
 pub use self::signature::{Supply, has_keywords, keywords};
 use self::snippet::Snippet;
 pub use self::tree::*;
-use crate::{Diagnostic, Source, limits};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::source::Source;
 
 /// Parses a model, with the statements of a snippet file put at its markers.
 ///

@@ -1,7 +1,9 @@
 //! Readies a text for the Python parser: turns the paper's marker comments into names, and bounds
 //! the nesting, since a parser and a tree's destructor recurse.
 
-use crate::{Diagnostic, Source, limits};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::source::Source;
 
 /// What the markers become once their `#` is an underscore, which keeps every position as it is.
 pub const HYPER_MARKER: &str = "___HYPERPARAM_";

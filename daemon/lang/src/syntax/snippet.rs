@@ -1,7 +1,7 @@
 //! A snippet file holds one example as statements: inputs to set, and outputs to observe.
 
 use super::{ExprKind, Loop, Reader, Span, Stmt, StmtKind};
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 /// The statements that are still waiting for their marker.
 #[derive(Default)]

@@ -6,7 +6,7 @@ use super::library::CELL_METHODS;
 use super::prepare::{INPUTS_MARKER, OUTPUTS_MARKER};
 use super::uses::Binding;
 use super::{Expr, ExprKind, Loop, Method, Reader, Stmt, StmtKind, absent, wrong_arity};
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 impl Reader {
     pub(super) fn block(&mut self, statements: &[py::Stmt]) -> Vec<Stmt> {

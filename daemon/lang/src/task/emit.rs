@@ -1,10 +1,11 @@
 //! A program as code.
 
 use super::Task;
-use crate::compile::{CompileError, Settings};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{self, Language, Subject};
+use crate::error::CompileError;
 use crate::lower::{self, GivenVars, Leniency, Request, Role, Roles};
+use crate::settings::Settings;
 use crate::syntax;
 use crate::value::Values;
 

@@ -15,12 +15,13 @@ use terpd_plugin_api::{Example, Problem};
 
 pub use self::size::Size;
 pub(crate) use self::specification::check_specification;
+use crate::cells::{Array, Cells};
+use crate::diagnostic::Diagnostic;
 use crate::source::Source;
 use crate::syntax::Model;
 use crate::template::Template;
 use crate::value::Values;
-use crate::verify::{self, Ending, Journal, Step, Trial};
-use crate::{Array, Cells, Diagnostic, Failure};
+use crate::verify::{self, Ending, Failure, Journal, Step, Trial};
 
 /// A model with its hyperparameters and examples.
 pub struct Task {

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use terpd_plugin_api::{Graph, Problem};
 
 use super::Task;
-use crate::compile::{CompileError, Settings};
 use crate::diagnostic::Diagnostic;
+use crate::error::CompileError;
 use crate::lower::{self, GivenVars, Leniency, Request};
+use crate::settings::Settings;
 
 impl Task {
     /// The Problem of the training batch, in the words view.

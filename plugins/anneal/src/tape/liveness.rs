@@ -7,8 +7,8 @@ use terpd_plugin_api::{NodeId, WordOp as Kind};
 
 use super::Value;
 use super::builder::Condition;
-use super::select::group;
 use super::translate::Translator;
+use super::translate::select::group;
 
 impl Translator<'_> {
     /// Walks back from the outputs: a select needs its key, and the case that the key picks.

@@ -2,11 +2,8 @@
 
 mod builder;
 mod liveness;
-mod operators;
 mod schedule;
 mod segments;
-mod select;
-mod tables;
 mod translate;
 
 pub use segments::Segments;

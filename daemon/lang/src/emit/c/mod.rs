@@ -19,10 +19,11 @@ use self::fields::Field;
 use self::text::Lines;
 use super::Subject;
 use crate::cells::{Kind, index_at};
-use crate::compile::{CompileError, Settings};
 use crate::diagnostic::Diagnostic;
+use crate::error::CompileError;
 use crate::layout::{Entry, Layout};
 use crate::lower::{self, GivenVars, Leniency, Lowered, Request, Role};
+use crate::settings::Settings;
 
 pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
     let lowered = lowered(subject)?;

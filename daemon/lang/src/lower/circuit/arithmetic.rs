@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::exact;
+use super::exact::{self, Operation};
 use super::group::Short;
 use super::number::{DEAD, Number};
 use super::tabulate::{Subject, tabulate};
@@ -11,18 +11,6 @@ use super::{Circuit, NARROW, Style, TRACKED};
 use crate::lower::budget::Metered;
 use crate::lower::stop::{Result, Stop};
 use crate::syntax::{Comparison, Operator};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Operation {
-    Calculate(Operator),
-    Compare(Comparison),
-    Min,
-    Max,
-    Abs,
-    ModularPower,
-    BitCount,
-    BitLength,
-}
 
 impl Circuit {
     #[inline]

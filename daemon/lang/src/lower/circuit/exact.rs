@@ -5,11 +5,22 @@ use std::cmp::Ordering;
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, Sign};
 
-use super::arithmetic::Operation;
 use super::number::DEAD;
 use crate::limits;
 use crate::lower::stop::{Class, Result, Stop};
 use crate::syntax::{Comparison, Operator};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Calculate(Operator),
+    Compare(Comparison),
+    Min,
+    Max,
+    Abs,
+    ModularPower,
+    BitCount,
+    BitLength,
+}
 
 /// `None` if the result needs more than 64 bits.
 #[inline]

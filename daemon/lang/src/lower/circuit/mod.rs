@@ -22,7 +22,7 @@ use std::cell::OnceCell;
 
 use terpd_plugin_api::{Graph, GraphBuilder, InputId, NodeId};
 
-pub use self::arithmetic::Operation;
+pub use self::exact::Operation;
 use self::facts::Facts;
 use self::image::Images;
 use self::number::Entries;

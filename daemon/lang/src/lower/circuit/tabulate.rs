@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use terpd_plugin_api::{GraphBuilder, NodeId, Op, Table, TableId};
 
-use super::arithmetic::Operation;
+use super::exact::Operation;
 use super::number::{Column, DEAD, Entries, Number};
 use super::{Circuit, NARROW, Style};
 use crate::limits;

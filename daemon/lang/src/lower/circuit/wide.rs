@@ -8,7 +8,7 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use terpd_plugin_api::{NodeId, Operator as Word};
 
-use super::arithmetic::Operation;
+use super::exact::Operation;
 use super::merge::Partition;
 use super::number::Number;
 use super::words::terms::{Bounds, Term, TermId};

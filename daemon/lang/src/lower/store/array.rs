@@ -6,9 +6,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use terpd_plugin_api::{Cell, NodeId};
 
-use super::coding::Coding;
+use super::coding::{Coding, Stored};
 use crate::cells::{Array, Kind, index_at, label, offset};
-use crate::lower::circuit::number::Number;
 use crate::lower::request::Request;
 use crate::lower::values::value::{ArrayId, CellId};
 use crate::syntax::{Span, Symbol};
@@ -67,13 +66,6 @@ pub struct Content {
     /// Its value on the runs that have set it without a fault.
     pub value: Option<Stored>,
     pub is_set: NodeId,
-}
-
-#[derive(Clone)]
-pub enum Stored {
-    /// The position of the value in its domain.
-    Position(NodeId),
-    Number(Number),
 }
 
 impl Declared {

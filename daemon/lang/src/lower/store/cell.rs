@@ -3,8 +3,9 @@
 use terpd_plugin_api::NodeId;
 
 use super::Store;
-use super::array::{CellState, Content, Stored};
+use super::array::{CellState, Content};
 use super::coding::Coding;
+use super::coding::Stored;
 use crate::cells::Kind;
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::path::Step;

@@ -3,7 +3,6 @@
 use dashu_int::IBig;
 use terpd_plugin_api::{Cell, NodeId};
 
-use super::array::Stored;
 use crate::domain::{Domain, Members};
 use crate::lower::budget::Metered;
 use crate::lower::circuit::group::Group;
@@ -16,6 +15,13 @@ use crate::lower::values::Heap;
 use crate::lower::values::value::Value;
 use crate::syntax::{Comparison, Operator};
 use crate::value::Value as Member;
+
+#[derive(Clone)]
+pub enum Stored {
+    /// The position of the value in its domain.
+    Position(NodeId),
+    Number(Number),
+}
 
 pub struct Coding {
     pub domain: Domain,

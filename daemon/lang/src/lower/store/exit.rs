@@ -7,22 +7,12 @@ use terpd_plugin_api::NodeId;
 
 use super::Store;
 use super::journal::Changes;
+pub use super::journal::Landing;
 use crate::lower::circuit::merge::{Junction, Test};
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::path::Path;
 use crate::lower::stop::{Result, Stop};
 use crate::lower::values::value::Value;
-
-/// Where runs that left early join the others.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Landing {
-    /// After a loop and its `else`.
-    Break,
-    /// Before a loop's `else`.
-    Exhausted,
-    Continue,
-    Return,
-}
 
 pub struct Exit {
     /// The depth of the scope at whose end it lands.

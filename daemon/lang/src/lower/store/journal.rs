@@ -6,8 +6,8 @@ use std::rc::Rc;
 use terpd_plugin_api::NodeId;
 
 use super::Store;
-use super::array::{Content, Stored};
-use super::exit::Landing;
+use super::array::Content;
+use super::coding::Stored;
 use crate::lower::budget::Metered;
 use crate::lower::circuit::group::Short;
 use crate::lower::circuit::merge::Junction;
@@ -24,6 +24,17 @@ pub struct Journal {
     stamps: u32,
     /// What an object holds while it is being changed.
     pub nothing: Rc<Sequence>,
+}
+
+/// Where runs that left early join the others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Landing {
+    /// After a loop and its `else`.
+    Break,
+    /// Before a loop's `else`.
+    Exhausted,
+    Continue,
+    Return,
 }
 
 pub struct Scope {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Walk;
 use super::call::Call;
+use crate::diagnostic::Diagnostic;
 use crate::lower::builtins::ordering::{Keyed, loaded};
 use crate::lower::builtins::{dictionary, functions, indexing, methods, operand};
 use crate::lower::circuit::number::Number;
@@ -125,9 +126,8 @@ impl Walk<'_> {
                 } else {
                     format!("`{name}`")
                 };
-                let error = crate::Diagnostic::error(format!(
-                    "{name} has no argument `{keyword}` in a model"
-                ));
+                let error =
+                    Diagnostic::error(format!("{name} has no argument `{keyword}` in a model"));
                 return Err(Stop::of(Class::Error, error.suggest(keyword, known)));
             };
             found[at] = Some(value);

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Flow, Frame, Walk};
+use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::lower::budget::Metered;
 use crate::lower::circuit::tabulate::Builds;
@@ -296,7 +297,7 @@ impl<'a> Walk<'a> {
             let stop = Stop::limit(format!("calls are nested deeper than the limit of {limit}"));
             return stop.with_help("does this recursion ever end?");
         }
-        let error = crate::Diagnostic::error(
+        let error = Diagnostic::error(
             "how deep this recursion goes depends on cells, and no bound can be found",
         );
         // Each level would report it anew, and try its other arms.

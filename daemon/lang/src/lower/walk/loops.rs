@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Flow, Walk};
+use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::lower::budget::Metered;
 use crate::lower::builtins::{dictionary, operand};
@@ -217,9 +218,8 @@ pub(super) fn settle(landing: Landing) -> impl Fn(Flow) -> Result<Value, Flow> {
 }
 
 fn endless(class: Class) -> Stop {
-    let error = crate::Diagnostic::error(
-        "how often this loop runs depends on cells, and no bound can be found",
-    );
+    let error =
+        Diagnostic::error("how often this loop runs depends on cells, and no bound can be found");
     Stop::of(class, error).with_help(
         "give it one: write `for _ in range(limit):`, and begin its body with `if not test: break`",
     )

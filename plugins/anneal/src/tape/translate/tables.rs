@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use terpd_plugin_api::{NodeId, Table, TableId};
 
-use super::builder::Condition;
-use super::translate::Translator;
-use super::{Arithmetic, Op, Relation, Value};
+use super::Translator;
+use crate::tape::builder::Condition;
+use crate::tape::{Arithmetic, Op, Relation, Value};
 
 /// A table that needs more operations than this is left to wider lanes.
 const DEAREST: usize = 1000;

@@ -2,9 +2,9 @@
 
 use terpd_plugin_api::{NodeId, Operator, WordOp, Words};
 
-use super::builder::Condition;
-use super::translate::Translator;
-use super::{Arithmetic, Op, Relation, Value};
+use super::Translator;
+use crate::tape::builder::Condition;
+use crate::tape::{Arithmetic, Op, Relation, Value};
 
 /// Whether the tape has a way to apply this to bytes. No instruction multiplies or shifts them.
 pub fn is_supported(words: &Words, operator: Operator, operands: [NodeId; 2]) -> bool {

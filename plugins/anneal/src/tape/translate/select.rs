@@ -1,9 +1,9 @@
 //! Selects, as blends. Many different cases make a tree over the bits of the key, which needs few
 //! masks; a few make a chain, with a mask for each.
 
-use super::builder::Condition;
-use super::translate::Translator;
-use super::{Arithmetic, Op, Relation, Value};
+use super::Translator;
+use crate::tape::builder::Condition;
+use crate::tape::{Arithmetic, Op, Relation, Value};
 
 /// Some of the values of a byte, and how many values that byte has.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,10 +3,14 @@
 use rustc_hash::FxHashMap;
 use terpd_plugin_api::{NodeId, TableId, WordOp as Kind};
 
+mod operators;
+pub mod select;
+mod tables;
+
+use self::select::Set;
+use self::tables::Plan;
 use super::builder::{Builder, Condition};
-use super::select::Set;
-use super::tables::Plan;
-use super::{Op, Value, operators};
+use super::{Op, Value};
 use crate::template::Template;
 
 /// What a tape is made for.
