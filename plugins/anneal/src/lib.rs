@@ -3,10 +3,12 @@
 //!
 //! The Problem is cut down to a `template`, translated to a `tape` of vector operations, and
 //! compiled to a `kernel`, which the `search` calls a few million times a second. Operators on
-//! words wider than a byte run in wider lanes, between tapes for the small nodes.
+//! words wider than a byte run in wider lanes, between tapes for the small nodes. Where params
+//! choose among such operators, a second search, `roam`, takes turns with it.
 
 mod kernel;
 mod lanes;
+mod roam;
 mod search;
 mod tape;
 mod template;

@@ -24,6 +24,7 @@ use self::reporter::Reporter;
 use self::working_set::WorkingSet;
 use crate::kernel::{Bytes, InstructionSet, Kernel};
 use crate::lanes::Lanes;
+use crate::roam::Roamer;
 use crate::template::Template;
 
 /// The times that a round goes through the working set.
@@ -106,13 +107,24 @@ impl<'a, K: Kernel> Search<'a, K> {
     fn search(&mut self, make_tracer: MakeTracer, host: &dyn Host) {
         /// The easiest tasks are solved in less time than it takes to make the tracer.
         const ROUNDS_WITHOUT_TRACER: u64 = 3;
-        let mut tracer = None;
+        /// Nor do most need a second search.
+        const ROUNDS_ALONE: u64 = 8;
+        let (mut tracer, mut roamer) = (None, None);
         for round in 0u64.. {
             if round == ROUNDS_WITHOUT_TRACER {
                 tracer = make_tracer();
             }
             if self.review(tracer.as_mut(), host) == Flow::Stop || self.walk(host) == Flow::Stop {
                 return;
+            }
+            if round == ROUNDS_ALONE {
+                roamer = Roamer::new(self.template, self.job);
+            }
+            if let Some(roamer) = &mut roamer {
+                match roamer.take_turn(STEPS * self.examples.size(), host) {
+                    Some(candidates) => self.chains.candidates += candidates,
+                    None => return,
+                }
             }
             if self.reporter.is_due() {
                 self.report(host);

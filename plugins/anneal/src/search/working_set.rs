@@ -78,6 +78,11 @@ impl<W: Word> WorkingSet<W> {
         }
     }
 
+    /// The number of rows in it.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn stages(&self) -> usize {
         self.stages.len()
     }

@@ -17,8 +17,10 @@ use crate::race::referee::Race;
 use crate::race::verdict::Verdict;
 use crate::report::result::Stopped;
 
-/// A search begins with this many inputs, if so many are found. Backends pick those they need.
-const FIRST_INPUTS: usize = 40;
+/// A search begins with inputs that run this many nodes in all, and between so many of them if so
+/// many are found. Backends pick those that they need.
+const FIRST_NODES: usize = 1 << 17;
+const FIRST_INPUTS: (usize, usize) = (40, 96);
 
 /// A test runs this many nodes in all, on between so many inputs.
 const TEST_NODES: usize = 1 << 20;
@@ -170,18 +172,24 @@ impl<'a> Prover<'a> {
     fn admitted(&self, mut inputs: Vec<Vec<u32>>) -> Vec<Vec<u32>> {
         let excused = self.task.specification().excused.as_ref();
         let mut lanes = excused.map(|words| (Lanes::new(words), words.outputs[0]));
+        let nodes = self
+            .task
+            .words()
+            .words()
+            .map_or(0, |words| words.nodes.len());
+        let wanted = (FIRST_NODES / nodes.max(1)).clamp(FIRST_INPUTS.0, FIRST_INPUTS.1);
         let mut found = Vec::new();
-        for _ in 0..if excused.is_some() { 64 } else { 4 } {
+        for _ in 0..if excused.is_some() { 64 } else { 8 } {
             lanes.iter_mut().for_each(|(lanes, _)| lanes.run(&inputs));
             for (lane, input) in inputs.into_iter().enumerate() {
                 let counts = (lanes.as_ref()).is_none_or(|(all, at)| all.value(*at, lane) == 0);
-                if counts && found.len() < FIRST_INPUTS && !found.contains(&input) {
+                if counts && found.len() < wanted && !found.contains(&input) {
                     found.push(input);
                     // Without an `assume`, fresh inputs are the more varied.
                     excused.inspect(|_| self.remember(&found[found.len() - 1]));
                 }
             }
-            if found.len() == FIRST_INPUTS || self.context.clock.stopped().is_some() {
+            if found.len() == wanted || self.context.clock.stopped().is_some() {
                 break;
             }
             inputs = self.samples(LANES);

@@ -65,11 +65,14 @@ impl Sampler {
         let largest = space.digits[at].largest;
         let uniform = self.random.random_range(0..=largest);
         let power = self.power(largest);
-        let value = match self.random.random_range(0..16) {
+        let value = match self.random.random_range(0..18) {
             _ if space.digits[at].is_length => uniform,
             0 => [0, largest / 2, largest / 2 + 1, largest][self.random.random_range(0..4)],
             1 => self.beside(power, largest),
-            2 => self.random.random_range(0..=largest.min(64)),
+            2 | 14 | 15 => self
+                .random
+                .random_range(0..=largest.max(1).ilog2() + 2)
+                .into(),
             3 | 4 => uniform % power,
             5 | 6 => uniform / power * power,
             7 | 8 => uniform | (power - 1),
