@@ -8,7 +8,7 @@ use terpd_engine::{Ambiguity, Cells, Core, Engine, Input, Report, Settings, Stat
 const SEEDS: u64 = 300;
 
 /// Every way to give each of these cells a value.
-fn assignments(cells: &[Cell]) -> Vec<Vec<u32>> {
+pub fn assignments(cells: &[Cell]) -> Vec<Vec<u32>> {
     cells.iter().fold(vec![Vec::new()], |rows, cell| {
         let longer =
             |row: &Vec<u32>| Vec::from_iter((0..cell.size).map(|v| [&row[..], &[v]].concat()));

@@ -1,8 +1,10 @@
 //! Tests of the built `terpd` binary, as its users meet it.
 
 mod bench;
+mod best_programs;
 mod brute_force;
 mod commands;
+mod costs;
 mod data;
 mod embedding;
 mod exact;
@@ -19,6 +21,7 @@ mod progress;
 mod sandbox;
 mod signals;
 mod solutions;
+mod specifications;
 mod tutorial;
 mod watch_config;
 mod watch_saves;

@@ -15,6 +15,7 @@ macro_rules! index_type {
 
         impl $name {
             /// The position in the list that this indexes.
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }

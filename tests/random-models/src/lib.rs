@@ -4,8 +4,10 @@ mod cells;
 pub mod cpython;
 mod grammar;
 mod python;
+mod specified;
 mod words;
 
 pub use cells::task;
 pub use python::program;
+pub use specified::{RARE, specified_task};
 pub use words::words_task;

@@ -74,6 +74,7 @@ impl Word {
 
 impl WordOp {
     /// The nodes that this one reads.
+    #[inline]
     pub fn operands(&self) -> impl Iterator<Item = NodeId> + '_ {
         let (first, rest) = match self {
             Self::Const(_) | Self::Param(_) | Self::Input(_) => (None, &[][..]),
@@ -88,6 +89,7 @@ impl WordOp {
 
 impl Words {
     /// The node with this id.
+    #[inline]
     pub fn node(&self, id: NodeId) -> &Word {
         &self.nodes[id.index()]
     }

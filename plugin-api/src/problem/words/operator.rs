@@ -65,6 +65,7 @@ impl Operator {
 }
 
 /// The largest word of this width.
+#[inline]
 pub(super) fn mask(width: u8) -> u64 {
     u64::MAX >> (64 - width)
 }

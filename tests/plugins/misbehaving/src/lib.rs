@@ -65,6 +65,7 @@ impl Backend for Misbehaving {
         };
         let mut description = Description::new(&name, "0.0.1", view);
         description.complete = name != "incomplete" && name != "unsure";
+        description.incremental = name == "learner";
         description.options = vec![
             OptionSpec::text("log", "", "A file to which it adds a line for each step"),
             OptionSpec::flag("idle", false, "Find nothing, until told to stop"),
@@ -76,6 +77,7 @@ impl Backend for Misbehaving {
         let name = name();
         let start = job.start.as_ref().map(|program| &program.0);
         log(job, &format!("{name} seed={} start={start:?}", job.seed));
+        log(job, &format!("process {}", process::id()));
         let count = job.problem.params.len();
         let offer = |values| match host.offer(&Program(values)) {
             Flow::Continue => Ok(Outcome::GaveUp("that was all".into())),
@@ -91,7 +93,7 @@ impl Backend for Misbehaving {
             "wrong" => return offer(vec![0; count]),
             "out_of_domain" => return offer(vec![u32::MAX; count]),
             "misshapen" => return offer(vec![0; count + 1]),
-            "incomplete" => return Ok(Outcome::Unsatisfiable),
+            "incomplete" | "liar" => return Ok(Outcome::Unsatisfiable),
             "misses" => {
                 let progress = Progress::default().measure("laps", 7.0);
                 host.progress(progress.nearest(Program(vec![3; count])));
@@ -162,14 +164,13 @@ fn try_every_program(problem: &Problem, host: &dyn Host) -> Outcome {
         _ => false,
     };
     let mut program = Program(vec![0; problem.params.len()]);
+    let mut examples = problem.examples.clone();
     while host.checkpoint() == Flow::Continue {
-        let is_right = problem
-            .examples
-            .iter()
-            .all(|example| fits(&program, example));
+        let is_right = examples.iter().all(|example| fits(&program, example));
         if is_right && host.offer(&program) == Flow::Stop {
             break;
         }
+        examples.extend(host.further_examples());
         let mut cells = program.0.iter_mut().zip(&problem.params);
         let carried_out = cells.all(|(value, cell)| {
             *value = (*value + 1) % cell.size;

@@ -57,7 +57,7 @@ pub(crate) struct Quest<'a> {
     tolerated: Option<usize>,
     pub lessons: Lessons,
     pub best: Option<Fit>,
-    /// The latest program that has passed everything tried, and has no proof.
+    /// A program that has passed everything tried, and has no proof.
     unproved: Option<Values>,
     /// The backends on whose word the lessons' bounds rest.
     refuters: BTreeSet<String>,
@@ -303,7 +303,6 @@ impl<'a> Quest<'a> {
             Finding::Proved(proof) => fit.proof = Some(proof),
             Finding::Broken(input) => self.learn(input),
         }
-        self.unproved = None;
         Ok(fit.proof.is_some())
     }
 

@@ -1,0 +1,4 @@
+x = Input(8)
+k = Param(8)
+ensure(k != x)
+minimize(k + x)
