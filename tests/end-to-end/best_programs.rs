@@ -36,7 +36,10 @@ struct Oracle<'a> {
 fn every_input(task: &Task) -> Vec<Example> {
     let rows = json!([[], [0], [1], [0, 0], [0, 1], [1, 0], [1, 1]]);
     let mut inputs = Vec::new();
-    for (wide, x) in [0, RARE].into_iter().flat_map(|wide| (-1..3).map(move |x| (wide, x))) {
+    for (wide, x) in [0, RARE]
+        .into_iter()
+        .flat_map(|wide| (-1..3).map(move |x| (wide, x)))
+    {
         for row in rows.as_array().unwrap() {
             let values = serde_json::from_value(json!({"wide": wide, "x": x, "row": row}));
             inputs.extend(task.example_of(&values.unwrap(), &Values::default()));
@@ -52,7 +55,8 @@ impl<'a> Oracle<'a> {
             let program = Program(row);
             let params = task.values(&program).unwrap();
             let asked = inputs.iter().filter(|_| task.needs_proof());
-            let endings = Vec::from_iter(rows.iter().chain(asked).map(|it| task.judge(&params, it)));
+            let endings =
+                Vec::from_iter(rows.iter().chain(asked).map(|it| task.judge(&params, it)));
             let cost = endings.iter().find_map(|ending| match ending {
                 Ok(Ending::Passed(cost)) => *cost,
                 _ => None,
@@ -87,7 +91,9 @@ impl<'a> Oracle<'a> {
         let own = self.of(report.values.as_ref().unwrap());
         assert!(self.is_best(own));
         assert_eq!(report.proof.is_some(), self.task.needs_proof());
-        let cost = report.cost.map(|it| (if it.is_gain { -it.value } else { it.value }, it.proved));
+        let cost = report
+            .cost
+            .map(|it| (if it.is_gain { -it.value } else { it.value }, it.proved));
         assert_eq!(cost, own.cost.map(|cost| (cost, true)));
         if let Some(outliers) = &report.outliers {
             assert_eq!((&outliers.examples, outliers.fewest), (&own.outliers, true));
@@ -95,13 +101,24 @@ impl<'a> Oracle<'a> {
 
         let listed = report.programs.as_ref().unwrap();
         for other in &self.truths {
-            let is_covered = listed.values.iter().zip(&listed.dead).any(|(params, dead)| {
-                let values = self.of(params).program.0.iter().zip(&other.program.0);
-                let mut cells = self.task.words().params.iter().zip(values);
-                cells.all(|(cell, (a, b))| a == b || dead.contains(cell))
-            });
-            assert!(self.is_best(other) || !is_covered, "{:?} is not as good", other.params);
-            assert!(is_covered || !self.is_best(other) || !listed.exhausted, "one is missing");
+            let is_covered = listed
+                .values
+                .iter()
+                .zip(&listed.dead)
+                .any(|(params, dead)| {
+                    let values = self.of(params).program.0.iter().zip(&other.program.0);
+                    let mut cells = self.task.words().params.iter().zip(values);
+                    cells.all(|(cell, (a, b))| a == b || dead.contains(cell))
+                });
+            assert!(
+                self.is_best(other) || !is_covered,
+                "{:?} is not as good",
+                other.params
+            );
+            assert!(
+                is_covered || !self.is_best(other) || !listed.exhausted,
+                "one is missing"
+            );
         }
         self.check_ambiguity(own, report.ambiguity.as_ref().unwrap());
     }
@@ -109,32 +126,55 @@ impl<'a> Oracle<'a> {
     fn check_ambiguity(&self, own: &Truth, ambiguity: &Ambiguity) {
         let answer = |truth: &Truth, input: &Example| {
             let counts = matches!(self.task.judge(&truth.params, input), Ok(Ending::Passed(_)));
-            counts.then(|| self.task.trace_on(&truth.params, input).values.get("y").cloned())
+            counts.then(|| {
+                self.task
+                    .trace_on(&truth.params, input)
+                    .values
+                    .get("y")
+                    .cloned()
+            })
         };
         let disagrees = |other: &Truth, input: &Example| {
             let answers = answer(own, input).zip(answer(other, input));
-            self.is_best(other) && other.outliers == own.outliers && answers.is_some_and(|(a, b)| a != b)
+            self.is_best(other)
+                && other.outliers == own.outliers
+                && answers.is_some_and(|(a, b)| a != b)
         };
         match ambiguity {
             Ambiguity::Found(found) => {
-                let input = self.task.example_of(&found.input_values, &Values::default());
+                let input = self
+                    .task
+                    .example_of(&found.input_values, &Values::default());
                 assert!(disagrees(self.of(&found.values), &input.unwrap()));
             }
             Ambiguity::Refuted => {
                 let differs = |other| self.inputs.iter().any(|input| disagrees(other, input));
-                assert!(!self.truths.iter().filter(|it| self.is_best(it)).any(differs));
+                assert!(
+                    !self
+                        .truths
+                        .iter()
+                        .filter(|it| self.is_best(it))
+                        .any(differs)
+                );
             }
         }
     }
 
     fn check_core(&self, report: &Report) {
         let (task, core) = (self.task, report.core.as_ref().unwrap());
-        let rows = core.examples.iter().map(|&at| task.words().examples[at].clone());
-        let inputs = core.inputs.iter().map(|it| task.example_of(it, &Values::default()).unwrap());
+        let rows = core
+            .examples
+            .iter()
+            .map(|&at| task.words().examples[at].clone());
+        let inputs = core
+            .inputs
+            .iter()
+            .map(|it| task.example_of(it, &Values::default()).unwrap());
         let all = Vec::from_iter(rows.chain(inputs));
         let has_program = |left_out: usize| {
             self.truths.iter().any(|truth| {
-                (0..all.len()).all(|at| at == left_out || task.judge(&truth.params, &all[at]).is_ok())
+                (0..all.len())
+                    .all(|at| at == left_out || task.judge(&truth.params, &all[at]).is_ok())
             })
         };
         assert!(!has_program(usize::MAX));
@@ -144,8 +184,16 @@ impl<'a> Oracle<'a> {
     /// As `terpd run` does, on a few of the programs.
     fn check_proofs(&self, engine: &Engine, settings: &Settings) {
         for truth in self.truths.iter().step_by(7) {
-            let checked = engine.prove(self.task, &truth.params).settings(settings.clone()).run();
-            assert_eq!(checked.proof.is_some(), truth.is_right, "{:?}", truth.params);
+            let checked = engine
+                .prove(self.task, &truth.params)
+                .settings(settings.clone())
+                .run();
+            assert_eq!(
+                checked.proof.is_some(),
+                truth.is_right,
+                "{:?}",
+                truth.params
+            );
             assert_eq!(checked.counterexample.is_some(), !truth.is_right);
         }
     }
@@ -153,7 +201,9 @@ impl<'a> Oracle<'a> {
 
 #[test]
 fn statuses_costs_and_outliers_agree_with_brute_force() {
-    let engine = Engine::new().register(terpd_sat::Sat).register(terpd_enumerate::Enumerate);
+    let engine = Engine::new()
+        .register(terpd_sat::Sat)
+        .register(terpd_enumerate::Enumerate);
     let engine = engine.register(terpd_anneal::Anneal);
     let mut counts = [0; 7];
     for seed in 0..SEEDS {
@@ -167,12 +217,23 @@ fn statuses_costs_and_outliers_agree_with_brute_force() {
         let input = data.into_iter().fold(Input::text(&model), Input::data_text);
         let report = engine.solve(input).settings(settings.clone()).run();
         let Some(task) = &report.compiled else {
-            let error = report.diagnostics.iter().find(|it| it.is_error()).unwrap();
+            let error = report
+                .diagnostics
+                .iter()
+                .find(|it| it.severity == terpd_engine::Severity::Error)
+                .unwrap();
             let causes = ["passes `assume`", "assertion fails", "by zero"];
-            assert!(causes.iter().any(|it| error.message.contains(it)), "{error}");
+            assert!(
+                causes.iter().any(|it| error.message.contains(it)),
+                "{error}"
+            );
             continue;
         };
-        let oracle = Oracle::new(task, report.tolerated.unwrap_or(0), model.contains("maximize"));
+        let oracle = Oracle::new(
+            task,
+            report.tolerated.unwrap_or(0),
+            model.contains("maximize"),
+        );
         match report.status {
             Status::Solved => oracle.check_solution(&report),
             Status::Unsatisfiable => {
@@ -180,9 +241,15 @@ fn statuses_costs_and_outliers_agree_with_brute_force() {
                 oracle.check_core(&report);
             }
             _ => {
-                assert_eq!(report.diagnostics.last().unwrap().message, "no input passes every `assume`");
+                assert_eq!(
+                    report.diagnostics.last().unwrap().message,
+                    "no input passes every `assume`"
+                );
                 for (truth, input) in oracle.truths.iter().zip(oracle.inputs.iter().cycle()) {
-                    assert!(!matches!(task.judge(&truth.params, input), Ok(Ending::Passed(_))));
+                    assert!(!matches!(
+                        task.judge(&truth.params, input),
+                        Ok(Ending::Passed(_))
+                    ));
                 }
                 continue;
             }
@@ -196,11 +263,20 @@ fn statuses_costs_and_outliers_agree_with_brute_force() {
             method == Some(ProofMethod::Exhaustive),
             method == Some(ProofMethod::Solver),
             report.cost.is_some(),
-            report.outliers.as_ref().is_some_and(|it| it.examples.len() > 1),
-            report.counterexamples.iter().any(|it| json!(it)["wide"] == RARE),
+            report
+                .outliers
+                .as_ref()
+                .is_some_and(|it| it.examples.len() > 1),
+            report
+                .counterexamples
+                .iter()
+                .any(|it| json!(it)["wide"] == RARE),
             report.proof.is_some() && report.cost.is_some() && report.outliers.is_some(),
         ];
-        counts.iter_mut().zip(kinds).for_each(|(count, is)| *count += usize::from(is));
+        counts
+            .iter_mut()
+            .zip(kinds)
+            .for_each(|(count, is)| *count += usize::from(is));
     }
     assert!(counts.iter().all(|&count| count >= 3), "{counts:?}");
 }

@@ -95,7 +95,10 @@ fn the_jobs_with_wrong_rows_name_them() {
         ("digest.py digest_corrupt_data.tsv", json!([17])),
     ] {
         let result = job(&format!("solve {files} --tolerate 5"));
-        assert_eq!((&result["outliers"], &result["fewest"]), (&outliers, &json!(true)));
+        assert_eq!(
+            (&result["outliers"], &result["fewest"]),
+            (&outliers, &json!(true))
+        );
     }
 }
 
@@ -104,7 +107,9 @@ fn the_jobs_with_a_specification_are_proved() {
     let cost = json!({"value": 4, "proved": true, "bound": 4});
     assert_eq!(job("solve multiplier.py")["cost"], cost);
     for number in [1, 4, 7, 9, 13, 14, 17] {
-        let result = job(&format!("solve bit_hacks.py bit_hacks_{number:02}_hypers.json"));
+        let result = job(&format!(
+            "solve bit_hacks.py bit_hacks_{number:02}_hypers.json"
+        ));
         assert_eq!(result["proof"]["method"], "solver", "{result}");
     }
 }
@@ -114,7 +119,10 @@ fn the_merge_is_right_and_is_not_if_it_compares_the_other_way() {
     let sandbox = Sandbox::new();
     let read = |name: &str| fs::read_to_string(repository("models/jobs").join(name)).unwrap();
     sandbox.write("merge.py", read("merge.py").replace("68, 5", "68, 3"));
-    let (program, words) = (read("merge_program.yaml"), "run merge.py --program p.yaml --json");
+    let (program, words) = (
+        read("merge_program.yaml"),
+        "run merge.py --program p.yaml --json",
+    );
     sandbox.write("p.yaml", &program);
     assert!(sandbox.run(words).exits(0).json()["proof"].is_object());
     sandbox.write("p.yaml", program.replace("less-than, jnz", "less-than, jz"));

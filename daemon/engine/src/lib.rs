@@ -60,11 +60,10 @@ pub use report::answers::{
     cell_names,
 };
 pub use report::backend::{BackendOutcome, BackendReport};
+pub use report::checked::{Checked, Counterexample};
 pub use report::event::Event;
 pub use report::result::{Report, Score, Seconds, Status, Stopped};
-pub use report::specification::{
-    Checked, Cost, Counterexample, Outliers, Proof, ProofMethod, Standing,
-};
+pub use report::specification::{Cost, Outliers, Proof, ProofMethod, Standing};
 pub use solve::builder::Solve;
 pub use solve::prove::Prove;
 pub use system::cancel::Cancel;

@@ -30,14 +30,32 @@ const RULES: [Rule; 6] = [
     (
         'E',
         &["a", "a", "b", "x", "$I", "(a if c == \"p\" else x)"],
-        &["($E + $E)", "($E + $E)", "($E * $E)", "max($E, $E)", "($E if $U else $E)"],
+        &[
+            "($E + $E)",
+            "($E + $E)",
+            "($E * $E)",
+            "max($E, $E)",
+            "($E if $U else $E)",
+        ],
     ),
     (
         'T',
-        &["x != 0", "x >= 0", "len(row) > 0", "not rare", "rare", "$I != $I", "$I <= $I"],
+        &[
+            "x != 0",
+            "x >= 0",
+            "len(row) > 0",
+            "not rare",
+            "rare",
+            "$I != $I",
+            "$I <= $I",
+        ],
         &["($T or $T)", "($T and $T)"],
     ),
-    ('U', &["$E != $E", "$E <= $E + 1", "$E % 4 == $I % 4"], &["($U or $U)", "($U or $T)"]),
+    (
+        'U',
+        &["$E != $E", "$E <= $E + 1", "$E % 4 == $I % 4"],
+        &["($U or $U)", "($U or $T)"],
+    ),
     (
         'S',
         &[
@@ -71,7 +89,11 @@ pub fn specified_task(seed: u64, is_wide: bool) -> (String, Option<String>) {
     let ensures = grammar.rng.random_bool(0.7);
     let mut statements = vec!["$S"; grammar.rng.random_range(0..4)];
     if ensures {
-        let ensure = ["ensure($U)", "ensure((v - $I) % 4 != 0)", "if $T:\n    ensure($U)"];
+        let ensure = [
+            "ensure($U)",
+            "ensure((v - $I) % 4 != 0)",
+            "if $T:\n    ensure($U)",
+        ];
         statements.push(grammar.pick(&ensure));
     }
     statements.extend(grammar.pick(&[Some("minimize($P)"), Some("maximize($P)"), None]));
@@ -85,7 +107,10 @@ pub fn specified_task(seed: u64, is_wide: bool) -> (String, Option<String>) {
 }
 
 fn data(grammar: &mut Grammar) -> String {
-    let (slope, offset) = (grammar.rng.random_range(0..2), grammar.rng.random_range(0..4));
+    let (slope, offset) = (
+        grammar.rng.random_range(0..2),
+        grammar.rng.random_range(0..4),
+    );
     let rows = (0..grammar.rng.random_range(1..8)).map(|_| {
         let x: i32 = grammar.rng.random_range(-1..3);
         let noise = grammar.pick(&[0, 0, 0, 1, 2]);

@@ -8,6 +8,7 @@ pub mod conform;
 pub mod emit;
 pub mod export;
 mod program;
+mod proof;
 pub mod run;
 pub mod solve;
 pub mod watch;

@@ -123,10 +123,13 @@ impl ProgramFile {
         let params = task.read_values(&source).map_err(|error| vec![error])?;
         // Outliers are positions in the data that the program was found for.
         let train = &task.batches()[0];
-        let is_same = said
-            .batches
-            .get(train.name())
-            .is_none_or(|score| score.total == train.examples().len());
+        let examples = 0..train.examples().len();
+        let counted = examples.filter(|&at| !task.is_skipped(&params, 0, at));
+        let is_same = !said.outliers.is_empty()
+            && said
+                .batches
+                .get(train.name())
+                .is_none_or(|score| score.total == counted.count());
         let outliers = if is_same && has_outputs(&task, 0) {
             said.outliers
         } else {

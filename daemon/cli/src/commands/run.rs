@@ -6,11 +6,12 @@ use serde_json::json;
 use terpd_lang::{Diagnostic, printable};
 
 use super::program::{Program, ProgramFile, Tally, has_outputs};
-use crate::arguments::{Choice, Files};
+use super::proof;
+use crate::arguments::{Files, Search};
 use crate::exit::Exit;
 use crate::render::look::Look;
 use crate::render::trace::Trace;
-use crate::render::{csv, output, outputs};
+use crate::render::{csv, output, outputs, specification};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,13 +35,13 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["json", "trace"])]
     csv: bool,
     #[command(flatten)]
-    choice: Choice,
+    search: Search,
 }
 
 pub fn run(arguments: &Arguments) -> Exit {
     let name = arguments.files.input().name();
     let refuse = |errors: &[Diagnostic]| super::refuse_task(&name, errors, arguments.json);
-    let settings = arguments.choice.settings();
+    let settings = arguments.search.choice.settings();
     let program = match arguments
         .program
         .load(&arguments.files, settings, &arguments.input)
@@ -53,11 +54,23 @@ pub fn run(arguments: &Arguments) -> Exit {
         Err(error) => return refuse(&[error]),
     };
     let Program { task, params, .. } = &program;
-    let warnings = task.warnings_for_a_run();
+    let is_whole = arguments.input.is_empty() && arguments.example.is_none();
+    let checked = is_whole.then(|| proof::check(&program, &name, &arguments.search));
+    let checked = match checked.transpose() {
+        Ok(checked) => checked.flatten(),
+        Err(diagnostics) => return refuse(&diagnostics),
+    };
+    let mut warnings = task.warnings_for_a_run();
+    warnings.extend(checked.iter().flat_map(|it| it.diagnostics.clone()));
     output::diagnostics(&warnings);
     // As in a solve, the training batch decides, and the others are scored.
     let passed = tallies[0].failures.is_empty();
-    let status = if passed { "passed" } else { "failed" };
+    let (status, exit) = proof::status(passed, checked.as_ref());
+    let finding = |look| {
+        checked
+            .as_ref()
+            .map(|it| specification::checked(task, it, look))
+    };
     let first_failed = tallies[0].failures.first().map(|failed| failed.example);
     let traced = arguments.example.or(first_failed).unwrap_or(0);
     let is_traced = arguments.trace && !tallies[0].rows.is_empty();
@@ -79,6 +92,9 @@ pub fn run(arguments: &Arguments) -> Exit {
         if let Some(trace) = trace {
             result["trace"] = trace.json();
         }
+        if let Some(checked) = &checked {
+            proof::add_fields(checked, &mut result);
+        }
         output::json(&result);
     } else if arguments.csv {
         let batches = Vec::from_iter(tallies.iter().map(|tally| &tally.rows[..]));
@@ -89,6 +105,9 @@ pub fn run(arguments: &Arguments) -> Exit {
         ));
         if !passed {
             output::note(tallies[0].render().trim_end());
+        }
+        if let Some(text) = finding(Look::of_stderr()) {
+            output::note(text.trim_end());
         }
     } else {
         let look = Look::of_stdout();
@@ -102,10 +121,11 @@ pub fn run(arguments: &Arguments) -> Exit {
                 look,
             ),
         };
+        text.extend(finding(look));
         text.extend(trace.map(|trace| trace.text(task, look)));
         output::result(text.trim_start_matches('\n'));
     }
-    if passed { Exit::Success } else { Exit::Failure }
+    exit
 }
 
 /// The outputs for `--input`. A trace ends with them, or with the fault.
@@ -140,7 +160,8 @@ fn tables(
     let mut text = String::new();
     if !is_applied {
         text += headline;
-        text.extend(tallies.iter().map(Tally::render));
+        let with_rows = tallies.iter().filter(|tally| !tally.rows.is_empty());
+        text.extend(with_rows.map(Tally::render));
     }
     for (at, tally) in tallies.iter().enumerate().filter(|_| has_rows) {
         let table = outputs::table(task.arrays_of(at), &tally.rows, has_outputs(task, at), look);

@@ -1,8 +1,7 @@
 //! What is proved of a program, what it costs, and which rows it does not fit.
 
 use terpd_engine::{
-    Core, Cost, Counterexample, Outliers, Proof, ProofMethod, Report, Standing, Stopped, Task,
-    Values,
+    Checked, Core, Cost, Outliers, Proof, ProofMethod, Report, Standing, Stopped, Task, Values,
 };
 use terpd_lang::printable;
 
@@ -64,7 +63,7 @@ pub fn standing(standing: &Standing) -> String {
     }
 }
 
-pub fn proof(task: &Task, proof: &Proof) -> String {
+fn proof(task: &Task, proof: &Proof) -> String {
     let inputs = match task.specification().excused {
         Some(_) => "every input that passes `assume`",
         None => "every input",
@@ -81,26 +80,33 @@ pub fn proof(task: &Task, proof: &Proof) -> String {
     format!("proved: no fault and no failed `ensure` on {inputs}; {how}\n")
 }
 
-pub fn counterexample(task: &Task, found: &Counterexample, look: Look) -> String {
-    let input = example::render(task, &found.inputs, &Values::default());
-    let title = look.paint(Tone::Bad, "counterexample");
-    format!("{title}: {input}\n{}", look.diagnostic(&found.diagnostic))
-}
-
-/// Why a program has no proof.
-pub fn open(stopped: Option<Stopped>) -> &'static str {
-    match stopped {
-        Some(Stopped::Timeout) => "time ran out before its proof; --timeout sets the limit",
-        Some(Stopped::Interrupted) => "its proof was interrupted",
-        _ => "there are too many to run, and no complete backend was left to prove it",
+/// What `terpd run` has found out about every input.
+pub fn checked(task: &Task, checked: &Checked, look: Look) -> String {
+    if let Some(found) = &checked.counterexample {
+        let input = example::render(task, &found.inputs, &Values::default());
+        let title = look.paint(Tone::Bad, "counterexample");
+        return format!("{title}: {input}\n{}", look.diagnostic(&found.diagnostic));
+    }
+    match &checked.proof {
+        Some(found) => proof(task, found),
+        None => format!("{}\n", open(checked.stopped, look)),
     }
 }
 
-pub fn unproved(task: &Task, params: &Values, report: &Report, look: Look) -> String {
+/// Why a program has no proof.
+fn open(stopped: Option<Stopped>, look: Look) -> String {
+    let why = match stopped {
+        Some(Stopped::Timeout) => "time ran out before its proof; --timeout sets the limit",
+        Some(Stopped::Interrupted) => "its proof was interrupted",
+        _ => "there are too many to run, and no complete backend was left to prove it",
+    };
     let title = look.paint(Tone::Notable, "NOT PROVED");
+    format!("{title}: the program passes every input tried, but {why}")
+}
+
+pub fn unproved(task: &Task, params: &Values, report: &Report, look: Look) -> String {
     let listing = program::render(task, params, &[], &[], look);
-    let why = open(report.stopped);
-    format!("\n{title}: this program passes every input tried, but {why}\n\n{listing}\n")
+    format!("\n{}\n\n{listing}\n", open(report.stopped, look))
 }
 
 /// For a core that has inputs.

@@ -2,6 +2,7 @@
 
 pub mod answers;
 pub mod backend;
+pub mod checked;
 pub mod event;
 pub mod result;
 pub mod specification;

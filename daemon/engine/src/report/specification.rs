@@ -1,11 +1,8 @@
 //! What a report says of `ensure`, of a cost, and of wrong rows.
 
 use serde::Serialize;
-use terpd_lang::{Diagnostic, Task, Values};
+use terpd_lang::Task;
 use terpd_plugin_api::Example;
-
-use super::backend::BackendReport;
-use super::result::Stopped;
 
 /// Why a program is right on every input.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -72,37 +69,6 @@ pub struct Standing {
     pub fewest_outliers: usize,
     /// That of the best program so far.
     pub cost: Option<Cost>,
-}
-
-/// An input that breaks a program.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Counterexample {
-    /// Shaped as in a data file.
-    pub inputs: Values,
-    /// The fault or the `ensure` that fails, with its line in the model.
-    #[serde(flatten)]
-    pub diagnostic: Diagnostic,
-}
-
-/// Whether a given program is right on every input. At most one of `proof`, `counterexample` and
-/// `stopped` is set, and none only if `diagnostics` has an error.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Checked {
-    /// It is.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub proof: Option<Proof>,
-    /// It is not.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub counterexample: Option<Counterexample>,
-    /// Why neither is known.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub stopped: Option<Stopped>,
-    /// What became of the backends, if any was asked.
-    pub backends: Vec<BackendReport>,
-    /// Errors and warnings.
-    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// What a search has found out that later questions about its task go on from.

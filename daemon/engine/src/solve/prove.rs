@@ -13,8 +13,8 @@ use crate::questions::proof::prover::{NoInput, Prover};
 use crate::race::clock::Clock;
 use crate::race::context::{Context, Subscriber};
 use crate::race::verdict::Verdict;
+use crate::report::checked::{Checked, Counterexample};
 use crate::report::event::Event;
-use crate::report::specification::{Checked, Counterexample};
 use crate::system::cancel::Cancel;
 
 /// A proof that has not begun. [`Engine::prove`](crate::Engine::prove) makes one.

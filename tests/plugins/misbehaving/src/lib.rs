@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use nix::libc;
 use terpd_plugin_api::{Backend, Description, Error, Flow, Host, Job, OptionSpec, Outcome};
-use terpd_plugin_api::{Problem, Program, Progress, View};
+use terpd_plugin_api::{Example, Problem, Program, Progress, View};
 
 terpd_plugin_api::export_backend!(Misbehaving);
 
@@ -158,7 +158,7 @@ fn leave_grandchildren(job: &Job) -> Result<(), Error> {
 }
 
 fn try_every_program(problem: &Problem, host: &dyn Host) -> Outcome {
-    let fits = |program: &Program, example| match (&problem.graph, &problem.gates) {
+    let fits = |program: &Program, example: &Example| match (&problem.graph, &problem.gates) {
         (_, Some(gates)) => gates.fits(program, example),
         (Some(graph), _) => graph.misses(program, example) == 0,
         _ => false,
