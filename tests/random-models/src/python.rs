@@ -46,6 +46,24 @@ const NARROW: [Rule; 4] = [
     ('C', &["0", "1", "1", "2", "3", "(-1)"], &[]),
 ];
 
+/// Around the sizes at which tables give way to words.
+const MEDIUM: [Rule; 4] = [
+    (
+        'w',
+        &[
+            "127",
+            "128",
+            "range(-300, 300)",
+            "1025",
+            "range(5, 70000, 7)",
+        ],
+        &[],
+    ),
+    ('N', &["range(-2**18, 2**18)"], &[]),
+    ('M', &["5", "127", "128", "1000", "1031"], &[]),
+    ('C', &["0", "1", "2", "(-1)", "126", "255", "(-1024)"], &[]),
+];
+
 const WIDE: [Rule; 4] = [
     ('w', &["2**32", "2**63", "range(-2**31, 2**31)"], &[]),
     ('N', &["range(-2**63, 2**63)"], &[]),
@@ -133,6 +151,9 @@ const RULES: [Rule; 12] = [
             "($I or $I)",
             "f($I)",
             "len(seen)",
+            "len({$I % 3 for j in seen})",
+            "([$I + 1, $I - 1, $I][p[0]] % $M)",
+            "len(f\"{$I % 200:2x}\")",
             "min($L + [2], key=lambda j: $I)",
             "next((j for j in $Q if $B), $I)",
             "{\"ab\": min, \"b\": max, \"ca\": lambda *all: sum(all)}[$K]($I, *$L, $I)",
@@ -295,6 +316,9 @@ const COMPOUND: &[&str] = &[
     "for s, j in list(d.items()):\n:loop",
     "for row in rows:\n    row.append($V)",
     "n = 0\nwhile n < 2:\n    n += 1\n    if $B:\n        break\n    $i = $V",
+    "n = $I % 3\nwhile n < len(items) or n == p[0]:\n    $i = $V\n    n += 2 if $B else 1",
+    "n = $I % 20\nwhile n:\n    n //= k[0] + 1\n    $i = ($i + n) % $M",
+    "while len(xs) > 1 and $B:\n    $i = xs.pop()",
     "if $B or $B:\n    t = $V\nif $B:\n    $i = t",
     "match $K:\n    case \"ab\" | \"b\" if $B:\n    :\n    case \"ca\":\n    :",
     "match $L:\n    case []:\n    :\n    case [1, j]:\n    :\n    case [i, *ys]:\n    :",
@@ -320,7 +344,7 @@ struct Place {
 
 /// The model with this seed. It has no data: any inputs and params will do.
 pub fn program(seed: u64) -> String {
-    let widths = if seed % 4 == 3 { WIDE } else { NARROW };
+    let widths = [NARROW, NARROW, MEDIUM, WIDE][seed as usize % 4];
     let mut grammar = Grammar::new(seed, RULES.into_iter().chain(widths));
     let (mut body, size) = (String::new(), grammar.rng.random_range(1..=4));
     for _ in 0..size {

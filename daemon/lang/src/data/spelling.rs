@@ -31,7 +31,8 @@ impl<'a> Spelling<'a> {
         let is_single = |text: &str| text.chars().count() == 1;
         let is_short = |domain: &Domain| match domain.members() {
             Members::Listed(values, _) if is_text => {
-                let is_character = |value| matches!(value, &Value::Text(ref it) if is_single(it));
+                let is_character =
+                    |value: &Value| matches!(value, Value::Text(it) if is_single(it));
                 values.iter().all(is_character)
             }
             _ => domain

@@ -52,7 +52,13 @@ impl Machine<'_> {
         let [clause, inner @ ..] = clauses else {
             return visit(self);
         };
-        let (source, span) = (self.value(&clause.items)?, clause.items.span);
+        let (mut source, span) = (self.value(&clause.items)?, clause.items.span);
+        // A model compiles only if the order of a set cannot matter here.
+        if matches!(&source, Value::Table(table) if table.is_set) {
+            source = self
+                .members(&source, span)
+                .and_then(|all| self.sequence(all, true, span))?;
+        }
         let mut cursor = self.cursor(&source, span)?;
         while let Some(value) = self.advance(&mut cursor, span)? {
             self.spend(1, span)?;

@@ -95,6 +95,22 @@ impl<'a> Walk<'a> {
                 (Builtin::Sum, ExprKind::Generator(item, clauses), []) => {
                     return self.sum(item, clauses);
                 }
+                (
+                    Builtin::All
+                    | Builtin::Any
+                    | Builtin::Len
+                    | Builtin::Max
+                    | Builtin::Min
+                    | Builtin::Set
+                    | Builtin::Sorted
+                    | Builtin::Sum,
+                    ExprKind::Generator(item, clauses) | ExprKind::Comprehension(item, clauses),
+                    [],
+                ) => {
+                    let items = self.comprehension(item, clauses, true);
+                    let items = [items.map_err(|stop| stop.at(first.span))?];
+                    return self.call_builtin(*builtin, Call::of(&items, span));
+                }
                 _ => {}
             }
         }

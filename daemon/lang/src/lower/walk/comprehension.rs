@@ -15,10 +15,15 @@ use crate::syntax::{Builtin, Clause, Expr, Operator};
 type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Walk<'a>) -> Result<Flow>;
 
 impl<'a> Walk<'a> {
-    pub(super) fn comprehension(&mut self, item: &Expr, clauses: &[Clause]) -> Result<Value> {
+    pub(super) fn comprehension(
+        &mut self,
+        item: &Expr,
+        clauses: &[Clause],
+        in_any_order: bool,
+    ) -> Result<Value> {
         let made = self.store.heap.list(Vec::new())?;
         let object = made.object(ObjectKind::List).ok_or(Stop::Quiet)?;
-        self.iterate(clauses, false, &mut |this| {
+        self.iterate(clauses, in_any_order, &mut |this| {
             let item = this.evaluate(item)?;
             this.store
                 .change(object, |store, items| list::push(store, items, item))?;
@@ -91,7 +96,12 @@ impl<'a> Walk<'a> {
         };
         let at_items = |stop: Stop| stop.at(clause.items.span);
         let mut source = self.evaluate(&clause.items)?;
-        if in_any_order && source.object(ObjectKind::Set).is_some() {
+        let is_set = |value: &Value| value.object(ObjectKind::Set).is_some();
+        let may_be_set = match &source {
+            Value::Choice(choice) => choice.options.iter().any(|(_, option)| is_set(option)),
+            other => is_set(other),
+        };
+        if in_any_order && may_be_set {
             source = Value::Tuple(operand::unordered(&mut self.store, &source).map_err(at_items)?);
         }
         let flow = self.scoped(Landing::Exhausted, None, |this| {

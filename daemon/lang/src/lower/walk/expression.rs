@@ -125,7 +125,7 @@ impl Walk<'_> {
             }
             ExprKind::Tuple(items) => Value::Tuple(self.spread(items)?),
             ExprKind::Comprehension(item, clauses) | ExprKind::Generator(item, clauses) => {
-                self.comprehension(item, clauses)?
+                self.comprehension(item, clauses, false)?
             }
             ExprKind::Keyword(_, value) | ExprKind::Starred(value) => self.evaluate(value)?,
             ExprKind::Slice(base, parts) => {
@@ -181,14 +181,16 @@ impl Walk<'_> {
     ) -> Result<Value> {
         let ((comparison, right), rest) = (&links[0], &links[1..]);
         let right = self.evaluate(right)?;
-        if let (Value::Array(..), Value::Str(_)) | (Value::Str(_), Value::Array(..)) =
-            (left, &right)
+        let is_list = |value: &Value| {
+            matches!(value, Value::Array(..)) || value.object(ObjectKind::List).is_some()
+        };
+        if (is_list(left) && right.is_string() || left.is_string() && is_list(&right))
             && matches!(comparison, Comparison::Equal | Comparison::NotEqual)
         {
-            let warning = Diagnostic::warning("an array is a list, so it never equals a string");
+            let warning = Diagnostic::warning("an array or a list never equals a string");
             self.report.warn(
                 span,
-                warning.with_help("`\"\".join(array)` is the string of its characters"),
+                warning.with_help("`\"\".join(items)` is the string of its characters"),
             );
         }
         let result = operators::compare(&mut self.store, *comparison, left, &right)?;
