@@ -1,5 +1,5 @@
 # make           the binary, every plugin and the experiments, in target/release
-# make test      install what is missing, then run the tests;  make lint  runs rustfmt and clippy
+# make test      install what is missing, then run the tests;  make lint  runs rustfmt, clippy, ruff and mypy
 # make install   under PREFIX, within DESTDIR;  make uninstall  removes it
 # make dist      a tarball of the same files, in target/dist
 
@@ -22,10 +22,11 @@ override PREFIX := $(if $(filter-out /%,$(firstword $(PREFIX))),$(CURDIR)/)$(PRE
 
 # Debian's names. The first list builds the plugins; the tests also need the second.
 BUILD_PACKAGES = g++ cmake libclang-dev libz3-dev pkg-config
-TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip
+TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip gcc
 
 PLUGINS = $(patsubst plugins/%/library/Cargo.toml,%,$(wildcard plugins/*/library/Cargo.toml))
 RELEASE = $(CARGO_TARGET_DIR)/release
+PYTHON_TOOLS = $(CARGO_TARGET_DIR)/python
 LIBRARIES = $(PLUGINS:%=$(RELEASE)/libterpd_%_plugin.so)
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 DIST = terpd-$(VERSION)-linux-$(shell uname -m)
@@ -33,7 +34,7 @@ ROOT = $(DESTDIR)$(PREFIX)
 # Escaped for systemd, then for sed.
 UNIT_PREFIX = $(subst |,\|,$(subst &,\&,$(subst %,%%,$(PREFIX))))
 
-.PHONY: all setup test lint install uninstall dist clean
+.PHONY: all setup python-tools test lint install uninstall dist clean
 .NOTPARALLEL:
 
 all:
@@ -42,15 +43,19 @@ all:
 setup:
 	scripts/setup.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
 
-test: setup all
+python-tools: setup
+	scripts/python-tools.sh $(call quote,$(PYTHON_TOOLS))
+
+test: python-tools all
 	$(CARGO) test --release --locked --workspace
 	tests/z3.sh
 	tests/install.sh
 	tests/package.sh
 
-lint: setup
+lint: python-tools
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	scripts/lint-python.sh $(call quote,$(PYTHON_TOOLS))
 
 # It builds only where there is a cargo, so that `make && sudo make install` works.
 install: $(if $(shell command -v $(CARGO)),all)

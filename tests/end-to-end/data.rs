@@ -46,5 +46,5 @@ fn a_table_without_outputs_can_be_run_but_not_solved() {
     let refused = sandbox.run("solve add.py add.csv");
     refused.refuses(&["add.csv:1:1", "no column for any Output"]);
     let run = sandbox.run("run add.py add.csv --program result.json");
-    assert_has(&run.exits(0).stdout, "train: 1/1");
+    assert_has(&run.exits(0).stdout, "1  ->  4");
 }

@@ -1,5 +1,6 @@
 //! Tests of the built `terpd` binary, as its users meet it.
 
+mod applying;
 mod bench;
 mod best_programs;
 mod brute_force;
@@ -7,6 +8,7 @@ mod commands;
 mod costs;
 mod data;
 mod embedding;
+mod emit;
 mod exact;
 mod explain;
 mod faults;

@@ -122,3 +122,14 @@ fn a_watch_that_cannot_begin_says_why() {
     sandbox.write("w/terpd.yaml", "jobs: many");
     sandbox.run("watch w").refuses(&["terpd.yaml:1"]);
 }
+
+#[test]
+fn a_result_has_the_local_time() {
+    let sandbox = sandbox(&[]);
+    let watcher = Watcher::start(&sandbox, "");
+    let result = watcher.event("result", "add");
+    let time = result["time"].as_str().unwrap();
+    let mut date = std::process::Command::new("date");
+    let parsed = date.args(["--iso-8601=seconds", "--date", time]).output();
+    assert_eq!(parsed.unwrap().stdout, format!("{time}\n").as_bytes());
+}

@@ -112,7 +112,7 @@ class Run:
         names |= {lazy.__name__: listing(lazy) for lazy in (enumerate, filter, map, reversed, zip)}
         outputs: Any
         try:
-            exec(code, names | {"__declare": self.declare})
+            exec(code, names | {"__declare": self.declare})  # noqa: S102
             outputs = self.arrays["Output"]
         except FAULTS as fault:
             outputs = repr(fault)

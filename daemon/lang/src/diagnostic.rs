@@ -158,7 +158,8 @@ impl Diagnostic {
         }
     }
 
-    pub(crate) fn help(&self) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn help(&self) -> Option<&str> {
         self.detail.help.as_deref()
     }
 

@@ -53,6 +53,10 @@ pub fn run(arguments: &Arguments) -> Exit {
         output::diagnostics(&[Diagnostic::error(message).with_help(help)]);
         return Exit::Failure;
     }
+    if program.task.words().outputs.is_empty() {
+        let warning = Diagnostic::warning("the model has no Output, so `run` returns nothing");
+        output::diagnostics(&[warning.with_help("declare one, and set it to what you need")]);
+    }
     output::result(&code);
     Exit::Success
 }

@@ -13,6 +13,9 @@ use crate::arguments::Files;
 use crate::render::answers;
 use crate::render::outputs::Row;
 
+/// What stands for the data that `--input` gives, in messages.
+const INPUT: &str = "--input";
+
 #[derive(clap::Args)]
 pub struct ProgramFile {
     /// A result of `terpd solve --json`, or any JSON or YAML file with its `params`; `-` is stdin
@@ -118,7 +121,8 @@ impl ProgramFile {
                     hypers,
                     ..Settings::default()
                 },
-            )?;
+            )
+            .map_err(|errors| Vec::from_iter(errors.into_iter().map(of_input)))?;
         }
         let params = task.read_values(&source).map_err(|error| vec![error])?;
         // Outliers are positions in the data that the program was found for.
@@ -238,6 +242,23 @@ fn compile(sources: &Sources, settings: &Settings) -> Result<Task, Vec<Diagnosti
     })
 }
 
+/// A message about `--input`, without the data that it was turned into.
+fn of_input(diagnostic: Diagnostic) -> Diagnostic {
+    if diagnostic.file() != Some(Path::new(INPUT)) {
+        return diagnostic;
+    }
+    let cause = diagnostic
+        .message
+        .split_once(": ")
+        .map_or(&*diagnostic.message, |(_, cause)| cause);
+    let mut plain = Diagnostic::error(format!("{INPUT}: {cause}"));
+    plain.severity = diagnostic.severity;
+    diagnostic
+        .help()
+        .into_iter()
+        .fold(plain, Diagnostic::with_help)
+}
+
 /// Data of one example. As text, a value may have any spelling that a table allows.
 fn as_example(inputs: &[(String, String)]) -> Result<Source, Diagnostic> {
     let mut example = serde_json::Map::new();
@@ -250,7 +271,7 @@ fn as_example(inputs: &[(String, String)]) -> Result<Source, Diagnostic> {
         }
     }
     Ok(Source::new(
-        "--input",
+        INPUT,
         serde_json::Value::from(example).to_string(),
     ))
 }

@@ -122,7 +122,7 @@ pub fn run(arguments: &Arguments) -> Exit {
             ),
         };
         text.extend(finding(look));
-        text.extend(trace.map(|trace| trace.text(task, look)));
+        text.extend(trace.map(|trace| trace.text(task, arguments.input.is_empty(), look)));
         output::result(text.trim_start_matches('\n'));
     }
     exit

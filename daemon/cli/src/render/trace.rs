@@ -44,12 +44,13 @@ impl Trace {
         })
     }
 
-    pub fn text(&self, task: &Task, look: Look) -> String {
-        format!(
-            "\ntrace of example {}\n\n{}",
-            self.example,
-            render(task, self, look)
-        )
+    /// Only an example of the data `is_numbered`.
+    pub fn text(&self, task: &Task, is_numbered: bool, look: Look) -> String {
+        let heading = match is_numbered {
+            true => format!("\ntrace of example {}\n", self.example),
+            false => String::new(),
+        };
+        format!("{heading}\n{}", render(task, self, look))
     }
 }
 

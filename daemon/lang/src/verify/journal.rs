@@ -153,6 +153,9 @@ impl<'a> Machine<'a> {
     }
 
     fn recorded(&mut self, statement: &Stmt) -> Outcome<Option<Exit>> {
+        if let StmtKind::Return(result) = &statement.kind {
+            return self.recorded_return(result, statement.span);
+        }
         let (span, mut names) = (statement.span, Vec::new());
         let mut outer = None;
         match &statement.kind {
@@ -188,16 +191,28 @@ impl<'a> Machine<'a> {
             self.journal().loops.insert(body, outer);
         }
         let is_staging = self.frame == 0 && (span.file > 0 || span.start < self.journal().stage);
-        let mut step = self.step(span, StepKind::Assign, &names);
-        if let (StmtKind::Return(_), Some(Exit::Return(result))) = (&statement.kind, &exit) {
-            step.kind = StepKind::Return;
-            step.values
-                .insert("result".into(), self.json(result, &mut { ITEMS }));
-        }
+        let step = self.step(span, StepKind::Assign, &names);
         if !step.values.is_empty() && !is_staging {
             self.journal().add(step);
         }
         Ok(exit)
+    }
+
+    /// The parser makes one expression of the `if`s that end a function. This finds its `return`.
+    fn recorded_return(&mut self, mut result: &Expr, span: Span) -> Outcome<Option<Exit>> {
+        while let (ExprKind::Conditional(parts), true) = (&result.kind, result.span == span) {
+            result = &parts[if self.holds(&parts[0])? { 1 } else { 2 }];
+        }
+        let (value, mut step) = (
+            self.value(result)?,
+            self.step(result.span, StepKind::Return, &[]),
+        );
+        if !matches!(result.kind, ExprKind::Nothing) {
+            step.values
+                .insert("result".into(), self.json(&value, &mut { ITEMS }));
+            self.journal().add(step);
+        }
+        Ok(Some(Exit::Return(value)))
     }
 
     fn note_cells(&mut self, target: &Value, is_set: bool) {

@@ -156,17 +156,19 @@ fn everyday_models_mean_what_they_do_in_cpython() {
     assert!(counts.iter().all(|[passed, _]| *passed >= 20), "{counts:?}");
 }
 
+/// A model that shows the value of a snippet, in which `n` and `s` are cells of this kind.
+pub fn with_snippet(snippet: &str, kind: &str) -> String {
+    let (before, value) = snippet.rsplit_once('\n').unwrap_or(("", snippet));
+    format!(
+        "n = {kind}(range(-2, 4))\ns = {kind}(['', 'aB c', '-12', ' x,y '])\n\
+         shown = Output([chr(code) for code in range(32, 127)])[:90]\n\
+         {SHOW}\n{before}\nshown.set_to(show({value}))"
+    )
+}
+
 #[test]
 fn each_snippet_means_what_it_does_in_cpython() {
-    let model = |snippet: &str| {
-        let (before, value) = snippet.rsplit_once('\n').unwrap_or(("", snippet));
-        let model = format!(
-            "n = Param(range(-2, 4))\ns = Param(['', 'aB c', '-12', ' x,y '])\n\
-             shown = Output([chr(code) for code in range(32, 127)])[:90]\n\
-             {SHOW}\n{before}\nshown.set_to(show({value}))"
-        );
-        (snippet.to_owned(), model)
-    };
+    let model = |snippet: &str| (snippet.to_owned(), with_snippet(snippet, "Param"));
     let snippets = include_str!("snippets.txt").trim_end().split("\n\n");
     let texts = ["", "aB c", "-12", " x,y "];
     let given = (-2..4).flat_map(|n| texts.map(|s| json!({"n": n, "s": s})));

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod cpython;
+mod emit;
 mod exact;
 mod examples;
 mod files;

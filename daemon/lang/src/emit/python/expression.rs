@@ -307,7 +307,7 @@ impl Names {
         };
         let goes_on = match args[0].op {
             Op::Binary(left) => {
-                operator_of(left).1 == level && (level >= Level::Sum || left == operator)
+                operator_of(left).1 == level && (level == Level::Sum || left == operator)
             }
             _ => false,
         };

@@ -17,6 +17,7 @@ pub fn write(module: &Module, title: &str) -> String {
         names: &names,
         out: String::new(),
         indent: 0,
+        is_procedure: false,
     };
     let mut parts = vec![format!("\"\"{}\"\"\n", quoted(title))];
     for statement in &module.constants {
@@ -65,6 +66,8 @@ struct Writer<'a> {
     names: &'a Names,
     out: String,
     indent: usize,
+    /// Whether the function being written returns nothing but `None`.
+    is_procedure: bool,
 }
 
 impl Writer<'_> {
@@ -96,14 +99,8 @@ impl Writer<'_> {
             while variables().any(|variable| wanted(variable) == inner) || names.is_taken(&inner) {
                 inner.push('_');
             }
-            let is_ambiguous =
-                variables().any(|variable| ["l", "I", "O"].contains(&wanted(variable)));
-            let remark = if is_ambiguous { "  # noqa: E741" } else { "" };
-            self.line(
-                &format!("def run{} -> dict:{remark}", header.flat()),
-                None,
-                "",
-            );
+
+            self.line(&format!("def run{} -> dict:", header.flat()), None, "");
             let given = variables().map(|variable| text(wanted(variable)));
             self.indent += 1;
             self.line(
@@ -222,6 +219,9 @@ impl Writer<'_> {
                 Some(names.piece(value)),
                 "",
             ),
+            Stmt::Return(value) if value.op == Op::None && self.is_procedure => {
+                self.line("return", None, "")
+            }
             Stmt::Return(value) => self.line("return ", Some(names.bare(value)), ""),
             Stmt::Raise(class, message) => self.line(
                 &format!("raise {class}"),
@@ -276,8 +276,23 @@ impl Writer<'_> {
             Some(parameters),
             ":",
         );
+        let outer = std::mem::replace(&mut self.is_procedure, !has_result(body));
         self.function_body(body, signature.scope, signature.variables().collect());
+        self.is_procedure = outer;
     }
+}
+
+fn has_result(block: &[Stmt]) -> bool {
+    block.iter().any(|statement| match statement {
+        Stmt::Return(value) => value.op != Op::None,
+        Stmt::Def(..) => false,
+        _ => with_stack(|| {
+            statement
+                .blocks()
+                .into_iter()
+                .any(|inner| has_result(inner))
+        }),
+    })
 }
 
 fn has_function(statement: &Stmt) -> bool {

@@ -61,6 +61,7 @@ impl Names {
         for variable in order {
             let wanted = match &*about(variable).name {
                 "" | "_" => "item".into(),
+                name @ ("l" | "I" | "O") if about(variable).role == Role::Argument => name.into(),
                 name => names.safe(name),
             };
             let is_free = |name: &String| {

@@ -16,7 +16,9 @@ class Cell:
 
     def __init__(self, name, values):
         self.name = name
-        self.values = range(values) if isinstance(values, int) else values
+        if isinstance(values, int):
+            values = range(values)
+        self.values = set(values) if isinstance(values, str) else values
         self.content = None
 
     @property
@@ -31,12 +33,24 @@ class Cell:
             raise ValueError(f"{self.name} is set twice")
         if isinstance(self.values, range) or not isinstance(value, str):
             value += 0  # True becomes 1, and what is no number raises.
-        if value not in (set(self.values) if isinstance(self.values, str) else self.values):
+        if value not in self.values:
             raise ValueError(f"{self.name} cannot hold {value!r}")
         self.content = value
 
     def __eq__(self, other):
         return self.value == read(other)
+
+    def __lt__(self, other):
+        return self.value < read(other)
+
+    def __gt__(self, other):
+        return self.value > read(other)
+
+    def __le__(self, other):
+        return self.value <= read(other)
+
+    def __ge__(self, other):
+        return self.value >= read(other)
 
 
 def read(value):
@@ -66,35 +80,38 @@ class Array(list):
 class Ragged(Cell):
     """A row that has no length until it is set."""
 
+    def __init__(self, name, room):
+        super().__init__(name, ())
+        self.room = room
+
     def set_to(self, items):
         if self.content is not None:
             raise ValueError(f"{self.name} is set twice")
-        self.content = Array(self.values[: len(read(items))], is_ragged=True)
+        self.content = Array(self.room[: len(read(items))], is_ragged=True)
         self.content.set_to(items)
 
 
-def new_cells(name, values, length, *inner):
+def new_cells(name, values, *shape):
+    if not shape:
+        return Cell(name, values)
+    return Array(new_cells(name, values, *shape[1:]) for _ in range(shape[0]))
+
+
+def ragged_cells(name, values, *shape):
     """A length that is a slice is the greatest of a ragged row."""
-    count = length.stop if isinstance(length, slice) else length
-    items = [new_cells(name, values, *inner) if inner else Cell(name, values) for _ in range(count)]
-    return Ragged(name, items) if isinstance(length, slice) else Array(items)
-
-
-def place(array, index, cell):
-    """Declares one cell of an array."""
-    while len(array) <= index[0]:
-        array.append(Array([]) if index[1:] else Cell(cell.name, ()))
-    if index[1:]:
-        place(array[index[0]], index[1:], cell)
-    else:
-        array[index[0]] = cell
+    if not shape:
+        return Cell(name, values)
+    length = getattr(shape[0], "stop", shape[0])
+    items = [ragged_cells(name, values, *shape[1:]) for _ in range(length)]
+    return Ragged(name, items) if isinstance(shape[0], slice) else Array(items)
 
 
 def filled(cells, values):
     """Sets the cells whose value is not None."""
     if values is not None and isinstance(cells, Array):
-        for cell, value in zip(cells, values, strict=True):
-            filled(cell, value)
+        for at, value in enumerate(values):
+            if value is not None:
+                filled(cells[at], value)
     elif values is not None:
         cells.set_to(values)
     return cells
@@ -112,7 +129,7 @@ def set_to(target, value):
 
 
 def observe(found, expected):
-    found, expected = getattr(found, "value", found), getattr(expected, "value", expected)
+    found, expected = (getattr(it, "value", it) for it in (found, expected))
     if isinstance(found, list):
         for pair in zip(found, expected, strict=True):
             observe(*pair)

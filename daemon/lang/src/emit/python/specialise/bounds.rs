@@ -78,6 +78,24 @@ impl Bounds {
         Self::new(least, if grows { HIGHEST } else { self.most })
     }
 
+    /// What both allow. If that is nothing, no run gets there, and either will do.
+    pub fn meet(self, other: Self) -> Self {
+        let (least, most) = (self.least.max(other.least), self.most.min(other.most));
+        if least <= most {
+            Self::new(least, most)
+        } else {
+            self
+        }
+    }
+
+    /// The integers that are below one of these, or else above; or equal, unless it `is_strict`.
+    pub fn beyond(self, is_below: bool, is_strict: bool) -> Self {
+        match is_below {
+            true => Self::new(LOWEST, add(self.most, -i128::from(is_strict))),
+            false => Self::new(add(self.least, is_strict.into()), HIGHEST),
+        }
+    }
+
     pub fn magnitude(self) -> Self {
         Self::new(0, self.most.max(-self.least))
     }

@@ -117,6 +117,8 @@ impl Specialiser<'_> {
                 };
             }
         }
+        let is_plain = keywords.is_empty() && !values.iter().any(Value::is_starred);
+        self.note_arguments(closure, is_plain.then_some(&values));
         let arguments = self.arguments(&values, keywords)?;
         let summary = closure.summary.get().cloned();
         let (kind, effect) = summary.unwrap_or((self.any(), Effect::ANY_CALL));
@@ -179,7 +181,10 @@ impl Specialiser<'_> {
         let is_known = |value: &Value| !matches!(value, Value::Dynamic(..));
         let decides = |value: &Value| match value {
             Value::Cells(..) | Value::Function(_) | Value::Builtin(_) => true,
-            _ => value.is_chosen() || function.inline && is_known(value),
+            _ => {
+                value.is_chosen()
+                    || function.inline && closure.variable.is_none() && is_known(value)
+            }
         };
         if values.iter().all(is_known) || values.iter().any(decides) {
             return Some(RESOLVED);
@@ -231,7 +236,7 @@ impl Specialiser<'_> {
             }
         }
         match ended {
-            Err(Stop::Return(result)) => Ok(result),
+            Err(Stop::Return(result)) => Ok(result.map(|result| *result)),
             ended => ended.map(|()| None),
         }
     }

@@ -168,13 +168,9 @@ impl Specialiser<'_> {
         let is_plain =
             !self.marks.contains(&Mark::OddIndex) && !self.marks.contains(&Mark::UnknownTarget);
         let is_in_code = matches!(value, Value::Dynamic(..));
-        if is_untouched
-            && is_plain
-            && (is_ragged || is_in_code)
-            && let Some(domain) = layout.uniform()
-        {
+        if is_untouched && is_plain && (is_ragged || is_in_code) && layout.uniform().is_some() {
             let code = self.admit_row(store, &value, 0)?;
-            let kind = layout.kind(0, domain);
+            let kind = layout.kind(0);
             self.store(
                 store.whole,
                 Value::Dynamic(store.whole.into(), kind.clone()),

@@ -20,7 +20,10 @@ const PLAIN: usize = 4096;
 impl From<&Array> for Layout {
     fn from(array: &Array) -> Self {
         let mut domains = array.domains.clone();
-        if domains.iter().all(|domain| *domain == domains[0]) {
+        if domains
+            .iter()
+            .all(|domain| domain.is_some() && *domain == domains[0])
+        {
             domains.truncate(1);
         }
         Self {
@@ -38,7 +41,13 @@ impl Specialiser<'_> {
             self.subject.model.name(declaration.name.symbol),
             self.home(declaration.name),
         );
-        let is_listed = self.subject.arrays.iter().any(|array| array.name == name);
+        // A Var of an imported file may have the name of one of the model's.
+        let namesakes = self
+            .subject
+            .arrays
+            .iter()
+            .filter(|array| array.name == name);
+        let is_listed = declaration.kind != Kind::Var || namesakes.count() == 1;
         let value = match self.arrays.get(name).cloned() {
             Some(_) if is_listed && self.early.contains(&home) => return Ok(()),
             // The argument of `run` is this variable, and so must not have been assigned.
@@ -48,10 +57,15 @@ impl Specialiser<'_> {
                 return keep(site);
             }
             Some(value) if is_listed => value,
-            _ if declaration.kind != Kind::Var => {
-                return self.fault(format!("{name} is not declared here"));
+            _ if declaration.kind == Kind::Var && declaration.element.is_empty() => {
+                self.declare_var(declaration, name, site)?
             }
-            whole => self.declare_var(declaration, name, whole, site)?,
+            // An element for a Var that has been declared twice has no form in the code.
+            _ if declaration.kind == Kind::Var && self.known.contains_key(&home) => {
+                return keep(site);
+            }
+            // Compiling has not got here, so no run does.
+            _ => return self.fault(format!("{name} is not declared here")),
         };
         self.assign_name(declaration.name, value)
     }
@@ -59,7 +73,7 @@ impl Specialiser<'_> {
     /// The value of the row of a Param array at `index`.
     pub fn params(
         &mut self,
-        array: &Array,
+        (array, layout): (&Array, &Layout),
         value: &Datum,
         index: &mut Vec<u32>,
         site: Span,
@@ -73,13 +87,13 @@ impl Specialiser<'_> {
         };
         let length = match value {
             Datum::List(items) if is_ragged => items.len() as u32,
-            _ => array.shape[index.len()],
+            _ => layout.length(index),
         };
         let mut items = Vec::new();
         for at in 0..length {
             index.push(at);
             items.push(self.params(
-                array,
+                (array, layout),
                 value.get(&[at]).unwrap_or(&Datum::Unset),
                 index,
                 site,
@@ -95,7 +109,7 @@ impl Specialiser<'_> {
 
     /// Cells that are not set.
     pub fn make(&mut self, layout: Layout, site: Span) -> Value {
-        if self.is_kept(site) || layout.count() > PLAIN {
+        if self.is_kept(site) || layout.count() > PLAIN || layout.has_gaps() {
             let (code, kind) = self.make_in_code(&layout, &mut Vec::new());
             return self.named(&layout.name, code, kind);
         }
@@ -130,22 +144,18 @@ impl Specialiser<'_> {
         let domain = match own.or(layout.uniform().map(Some)) {
             Some(domain) => domain.cloned().unwrap_or(Domain::listed([])),
             None => {
+                let length = layout.length(index);
                 let mut part = |at| {
                     index.push(at);
                     let part = self.make_in_code(layout, index);
                     index.pop();
                     part
                 };
-                let (codes, kinds): (Vec<_>, Vec<_>) =
-                    (0..layout.shape[depth]).map(&mut part).unzip();
+                let (codes, kinds): (Vec<_>, Vec<_>) = (0..length).map(&mut part).unzip();
                 let item = kinds
                     .into_iter()
                     .reduce(|a, b| Type::of_all([a, b], Cells::Anywhere));
-                let kind = Type::row(
-                    layout.shape[depth],
-                    false,
-                    item.unwrap_or(Type::Any(Cells::Anywhere)),
-                );
+                let kind = Type::row(length, false, item.unwrap_or(Type::Any(Cells::Anywhere)));
                 return (array(Op::List.of(codes), false), kind);
             }
         };
@@ -174,24 +184,19 @@ impl Specialiser<'_> {
         Value::Dynamic(variable.into(), kind)
     }
 
-    /// A Var that is declared more than once, or under a gate. `whole` is its array so far.
-    fn declare_var(
-        &mut self,
-        declaration: &Declaration,
-        name: &str,
-        whole: Option<Value>,
-        site: Span,
-    ) -> Step<Value> {
+    /// A Var that is declared more than once, or under a gate.
+    fn declare_var(&mut self, declaration: &Declaration, name: &str, site: Span) -> Step<Value> {
         let size = self.operand(&declaration.size)?;
-        let extents = declaration.shape.iter().chain(&declaration.element);
-        let extents = extents
+        let extents = declaration
+            .shape
+            .iter()
             .map(|it| self.operand(it))
             .collect::<Step<Vec<_>>>()?;
         let shape = extents
             .iter()
             .map(|length| u32::try_from(length.as_small()?).ok());
         if let (Some(domain), Some(shape)) = (self.domain(&size)?, shape.collect::<Option<_>>())
-            && declaration.depth + declaration.element.len() == 0
+            && declaration.depth == 0
         {
             let layout = Layout {
                 name: name.into(),
@@ -203,12 +208,6 @@ impl Specialiser<'_> {
         }
         self.marks.insert(Mark::Cells);
         let (size, extents) = (self.view_read(&size)?.0, self.lift_all(&extents)?);
-        if let Some(whole) = whole.filter(|_| !declaration.element.is_empty()) {
-            let cell = cells(Expr::text(name), size, Vec::new());
-            let code = Expr::call("place", [self.lift(&whole)?.0, Op::Tuple.of(extents), cell]);
-            self.write(Stmt::Do(code.with(Effect::ANY_CALL)));
-            return Ok(whole);
-        }
         let sizes =
             Vec::from_iter((0..declaration.depth).map(|_| self.variable("size", Role::Held)));
         let mut sources = Vec::from_iter(
@@ -225,7 +224,13 @@ impl Specialiser<'_> {
             array(inner.for_each(Brackets::Generator, size, source), false)
         };
         let code = sizes.into_iter().zip(sources).rev().fold(inner, around);
-        Ok(self.compute(code.with(Effect::FAULTS), Type::Any(Cells::Anywhere)))
+        let is_cell = declaration.depth == 0 && declaration.ragged.first() != Some(&false);
+        let cells = if is_cell {
+            Cells::Anywhere
+        } else {
+            Cells::Inside
+        };
+        Ok(self.compute(code.with(Effect::FAULTS), Type::Any(cells)))
     }
 
     /// The domain that a size stands for, if it is known.
@@ -258,10 +263,15 @@ impl Specialiser<'_> {
 }
 
 fn cells(name: Expr, values: Expr, lengths: Vec<Expr>) -> Expr {
-    let maker = if lengths.is_empty() {
-        "Cell"
-    } else {
-        "new_cells"
+    let maker = match lengths[..] {
+        [] => "Cell",
+        _ if lengths
+            .iter()
+            .any(|length| length.callee() == Some("slice")) =>
+        {
+            "ragged_cells"
+        }
+        _ => "new_cells",
     };
     Expr::call(maker, [name, values].into_iter().chain(lengths))
 }

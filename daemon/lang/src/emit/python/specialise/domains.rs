@@ -3,15 +3,18 @@
 use super::lift::range;
 use super::marks::Step;
 use super::state::Specialiser;
-use super::types::Type;
+use super::types::{Cells, Type};
 use super::value::{Layout, Value};
+use crate::cells::offset;
 use crate::domain::{Domain, Members};
 use crate::emit::python::code::{Brackets, Effect, Expr, Op, Role, Spelling};
 use crate::syntax::Comparison;
 use crate::value::Value as Datum;
 
-/// A list of more values than this is a table of the module.
-const INLINE: u128 = 6;
+/// Whether its values are too much for a line, and so a table of the module.
+fn is_long(domain: &Domain) -> bool {
+    matches!(domain.members(), Members::Listed(values, _) if values.len() > 6 || domain.to_string().len() > 40)
+}
 
 /// The literal for the value of a cell.
 pub fn literal(datum: &Datum, spelling: Spelling) -> Expr {
@@ -33,9 +36,13 @@ pub fn datum(literal: &Expr) -> Option<Datum> {
 
 impl Layout {
     /// The type of its rows at this depth, as lists of values.
-    pub fn kind(&self, depth: usize, domain: &Domain) -> Type {
+    pub fn kind(&self, depth: usize) -> Type {
+        let cell = Type::of_all(
+            self.domains.iter().flatten().map(Type::of_domain),
+            Cells::Nowhere,
+        );
         let dimensions = self.shape.iter().zip(&self.ragged).skip(depth).rev();
-        dimensions.fold(Type::of_domain(domain), |item, (&length, &is_ragged)| {
+        dimensions.fold(cell, |item, (&length, &is_ragged)| {
             Type::row(length, is_ragged, item)
         })
     }
@@ -47,7 +54,7 @@ impl Layout {
         };
         let lengths = Vec::from_iter(self.shape.iter().zip(&self.ragged).map(length));
         let domain = match domain.size() {
-            size if size > INLINE && matches!(domain.members(), Members::Listed(..)) => {
+            size if is_long(domain) => {
                 format!("one of its {size} values")
             }
             _ => domain.to_string().replace('"', "'"),
@@ -74,7 +81,7 @@ impl Specialiser<'_> {
             Some(characters) if values.len() > 2 => Expr::call("set", [Expr::text(&characters)]),
             _ => Op::Tuple.of(values.iter().map(|value| literal(value, Spelling::Decimal))),
         };
-        match domain.size() > INLINE {
+        match is_long(domain) {
             true => self.table(&format!("{}_VALUES", name.to_uppercase()), code),
             false => code,
         }
@@ -86,7 +93,7 @@ impl Specialiser<'_> {
             name: name.into(),
             shape: Vec::new(),
             ragged: Vec::new(),
-            domains: Vec::new(),
+            domains: vec![Some(domain.clone())],
         };
         let message = format!("{name} must be {}", layout.describe(domain));
         match value {
@@ -112,6 +119,14 @@ impl Specialiser<'_> {
         depth: usize,
         domain: &Domain,
     ) -> Value {
+        // A list that has no name is of no use to anything else.
+        let is_fresh = matches!(kind, Type::List(_))
+            && code
+                .as_var()
+                .is_some_and(|it| self.about(it).role == Role::Temporary);
+        self.hold(Value::Dynamic(code.clone(), kind.clone()), || {
+            layout.name.replace(['[', ','], "_").replace([']', ' '], "")
+        });
         let code = code.with(self.looking(kind));
         if let Some(test) = self.fits(&code, kind, layout, depth, domain) {
             self.require(
@@ -119,15 +134,17 @@ impl Specialiser<'_> {
                 format!("{} must be {}", layout.name, layout.describe(domain)),
             );
         }
-        let result = match (layout.kind(depth, domain), kind.bounds()) {
+        let result = match (layout.kind(depth), kind.bounds()) {
             (Type::Int(all, _), Some(own)) if own.is_within(all.least(), all.most()) => {
                 Type::Int(own, false)
             }
             (result, _) => result,
         };
         match self.convert(&code, kind, layout.shape.len() - depth, domain) {
-            Some(converted) => self.compute(converted, result),
-            None => Value::Dynamic(
+            Some(converted) if !is_fresh || converted.callee() != Some("list") => {
+                self.compute(converted, result)
+            }
+            _ => Value::Dynamic(
                 Expr {
                     effect: Effect::NONE,
                     ..code
@@ -186,6 +203,31 @@ impl Specialiser<'_> {
             .into_iter()
             .chain(all)
             .reduce(|a, b| Op::And.of([a, b]))
+    }
+
+    /// The test that `code` fits the row at `index` of an array whose cells differ in their domains.
+    pub fn fits_each(
+        &mut self,
+        code: &Expr,
+        layout: &Layout,
+        index: &mut Vec<u32>,
+    ) -> Option<Expr> {
+        let Some(&length) = layout.shape.get(index.len()) else {
+            let domain = layout.domain(offset(&layout.shape, index)?)?;
+            return self.is_member(code, &Type::Any(Cells::Nowhere), &layout.name, domain);
+        };
+        let mut tests =
+            vec![Expr::call("len", [code.clone()]).compare(Comparison::Equal, Expr::int(length))];
+        for at in 0..length {
+            index.push(at);
+            tests.extend(self.fits_each(
+                &Op::Index.of([code.clone(), Expr::int(at)]),
+                layout,
+                index,
+            ));
+            index.pop();
+        }
+        tests.into_iter().reduce(|a, b| Op::And.of([a, b]))
     }
 
     /// Lists of its own that are nested `rank` deep, with no `bool` in them, unless it is that.

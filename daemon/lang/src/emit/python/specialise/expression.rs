@@ -73,12 +73,18 @@ impl Specialiser<'_> {
         mut branch: impl FnMut(&mut Self, bool) -> Step<Value>,
     ) -> Step<Value> {
         let result = self.variable("value", Role::Temporary);
-        let kinds = self.fork(test, |this, holds| {
+        let branches = self.fork(test, |this, holds| {
             let value = branch(this, holds)?;
             let (code, kind) = this.lift(&value)?;
             this.out.push(Stmt::Assign(result.into(), code));
-            Ok(kind)
+            Ok((value, kind))
         })?;
+        let (values, kinds): (Vec<_>, Vec<_>) = branches.into_iter().unzip();
+        if let [a @ Value::Known(..), b] = &values[..]
+            && a.is_same(b)
+        {
+            return Ok(a.clone());
+        }
         Ok(Value::Dynamic(
             result.into(),
             Type::of_all(kinds, self.unknown()),
@@ -126,7 +132,14 @@ impl Specialiser<'_> {
                 let value = self.operand(operand)?;
                 match self.truth(&value)? {
                     Truth::Known(truth) => Value::bool(!truth).chosen_if(value.is_chosen()),
-                    Truth::Open(test) => self.compute(test.negated(), Type::BOOL),
+                    Truth::Open(test) => {
+                        let opposite = self.compute(test.negated(), Type::BOOL);
+                        for holds in [false, true] {
+                            self.facts
+                                .note_implication(&opposite, holds, &[&value], !holds);
+                        }
+                        opposite
+                    }
                 }
             }
             ExprKind::Binary(operator, left, right) => {
@@ -204,13 +217,22 @@ impl Specialiser<'_> {
         goes_on: bool,
         mut rest: impl FnMut(&mut Self) -> Step<Value>,
     ) -> Step<Value> {
+        // If the rest faults, the result is the first, whose truth this has.
+        let mut second = Value::bool(!goes_on);
         let mut branch = |this: &mut Self, holds| match holds == goes_on {
-            true => rest(this),
+            true => rest(this).inspect(|value| second = value.clone()),
             false => Ok(first.clone()),
         };
-        match self.truth(&first)? {
-            Truth::Known(holds) => branch(self, holds),
-            Truth::Open(test) => self.choose(test, branch),
+        let result = match self.truth(&first)? {
+            Truth::Known(holds) => return branch(self, holds),
+            Truth::Open(test) => self.choose(test, branch)?,
+        };
+        let is_known = matches!(second, Value::Known(..)) || self.decided(&second).is_some();
+        if is_known && matches!(self.truth(&second)?, Truth::Known(truth) if truth != goes_on) {
+            self.facts.note_truth(&result, !goes_on);
         }
+        self.facts
+            .note_implication(&result, goes_on, &[&first, &second], goes_on);
+        Ok(result)
     }
 }

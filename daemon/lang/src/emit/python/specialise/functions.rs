@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::bounds::Bounds;
 use super::marks::{Mark, Step, Stop, keep};
 use super::returns::Returns;
 use super::stability::Slot;
@@ -46,7 +47,8 @@ impl<'a> Specialiser<'a> {
             let value = default.as_ref().map(|it| self.evaluate(it)).transpose()?;
             defaults.push(value.map(|value| self.hold(value, || "default".into())));
         }
-        let own = home.filter(|&home| self.is_stable(home));
+        let is_stored = |home: &Var| self.marks.contains(&Mark::Stored(self.homes[home].0));
+        let own = home.filter(|home| self.is_stable(*home) && !is_stored(home));
         let name = self.subject.model.name(function.name);
         let variable = self.is_kept(function.span).then(|| match (own, name) {
             (Some(home), _) => home,
@@ -127,6 +129,7 @@ impl<'a> Specialiser<'a> {
         let Some(variable) = closure.variable else {
             return keep(function.span);
         };
+        self.note_arguments(closure, None);
         let (returns, is_used) = (
             Returns::of(function),
             !self.marks.contains(&Mark::IgnoredResult),
@@ -167,6 +170,25 @@ impl<'a> Specialiser<'a> {
         Ok(wrapper.into())
     }
 
+    /// Notes what a function in the code gets: these values by position, or else anything.
+    pub fn note_arguments(&mut self, closure: &Closure, values: Option<&[Value]>) {
+        let positional = self.function(closure.id).positional;
+        for (at, default) in closure.defaults.iter().enumerate() {
+            let value = values.and_then(|values| {
+                values
+                    .get(at)
+                    .filter(|_| at < positional)
+                    .or(default.as_ref())
+            });
+            self.marks
+                .extend(match value.map(|value| self.type_of(value)) {
+                    Some(Type::Int(bounds, false)) if bounds.is_natural() => None,
+                    Some(Type::Int(..)) => Some(Mark::Signed(closure.id, at)),
+                    _ => Some(Mark::Untyped(closure.id, at)),
+                });
+        }
+    }
+
     /// Starts a function of the code. Returns the scope around it.
     pub fn enter_scope(&mut self) -> u32 {
         self.regions += 1;
@@ -180,7 +202,9 @@ impl<'a> Specialiser<'a> {
     /// Returns a value, or nothing.
     fn finish(&mut self, value: Option<Value>) -> Step<()> {
         match self.frame.expanded_at {
-            Some((_, region)) if region == self.region => return Err(Stop::Return(value)),
+            Some((_, region)) if region == self.region => {
+                return Err(Stop::Return(value.map(Box::new)));
+            }
             Some((call, _)) => return keep(call),
             None => {}
         }
@@ -215,8 +239,17 @@ impl<'a> Specialiser<'a> {
             } else {
                 Cells::Inside
             };
-            for parameter in signature.variables() {
-                let kind = Type::Any(this.unknown().min(most));
+            for (at, parameter) in signature.variables().enumerate() {
+                let is_marked = |mark| this.marks.contains(&mark);
+                let kind = match () {
+                    _ if at == function.arguments.len()
+                        || is_marked(Mark::Untyped(closure.id, at)) =>
+                    {
+                        Type::Any(this.unknown().min(most))
+                    }
+                    _ if is_marked(Mark::Signed(closure.id, at)) => Type::Int(Bounds::ALL, true),
+                    _ => Type::NATURAL,
+                };
                 this.about(parameter).role = Role::Parameter;
                 let value = Value::Dynamic(parameter.into(), kind.clone());
                 this.store(parameter, value, Some((parameter.into(), kind)));

@@ -7,7 +7,7 @@ use super::marks::{Mark, Step};
 use super::state::Specialiser;
 use super::types::{Cells, Type};
 use super::value::{Layout, Store, Value};
-use crate::cells::{Array, Kind};
+use crate::cells::{Array, Kind, offset};
 use crate::emit::python::code::{Argument, Brackets, Effect, Expr, Op, Role, Stmt, Var};
 use crate::syntax::{self, BUILTINS, Declaration, Span, StmtKind};
 use crate::value::Value as Datum;
@@ -45,7 +45,7 @@ impl Specialiser<'_> {
             let value = match array.kind {
                 Kind::Param => {
                     let value = subject.params.get(&array.name).unwrap_or(&Datum::Unset);
-                    self.params(array, value, &mut Vec::new(), site)
+                    self.params((array, &array.into()), value, &mut Vec::new(), site)
                 }
                 _ if subject.is_argument(array) => {
                     let is_free = |home: &Var| {
@@ -59,22 +59,12 @@ impl Specialiser<'_> {
                 }
                 _ => self.make(array.into(), site),
             };
-            if let Some(home) = home.filter(|&home| self.is_stable(home)) {
+            let is_alone = declared.iter().all(|other| Some(other.0) == home);
+            if let Some(home) = home.filter(|&home| is_alone && self.is_stable(home)) {
                 self.assign_home(home, value.clone())?;
                 self.early.insert(home);
             }
             self.arrays.insert(array.name.clone(), value);
-        }
-        for (declaration, _) in declarations.iter().filter(|it| !it.0.element.is_empty()) {
-            let name = name_of(declaration);
-            if !self.arrays.contains_key(name) {
-                let whole = self.named(
-                    name,
-                    array(Op::List.of([]), false),
-                    Type::Any(Cells::Anywhere),
-                );
-                self.arrays.insert(name.into(), whole);
-            }
         }
         for statement in &subject.model.body {
             if let StmtKind::Define(name, id) = statement.kind
@@ -83,7 +73,8 @@ impl Specialiser<'_> {
                 && self.function(id).defaults.iter().all(Option::is_none)
             {
                 self.close(id, Some(home))?;
-                self.early.insert(home);
+                self.early
+                    .extend(self.known.contains_key(&home).then_some(home));
             }
         }
         arguments.sort_by_key(|argument| argument.is_optional);
@@ -99,6 +90,10 @@ impl Specialiser<'_> {
                     Some(whole) => self.lift(&whole)?.0,
                     None => self.final_values(&store, &mut Vec::new())?,
                 },
+                cells if array.domains.contains(&None) => {
+                    let code = self.lift(&cells)?.0;
+                    padded(code, &array.into(), &mut Vec::new())
+                }
                 cells => Expr::call("final_values", [self.lift(&cells)?.0]).with(Effect::READS),
             };
             entries.extend([Expr::text(&array.name), value]);
@@ -126,11 +121,9 @@ impl Specialiser<'_> {
     /// The argument for an array, which is checked, and the array. `home` may be that argument.
     fn take(&mut self, array: &Array, home: Option<Var>) -> (Argument, Value) {
         let layout = Layout::from(array);
-        let whole = layout
-            .uniform()
-            .filter(|_| self.subject.is_given_whole(array));
+        let is_whole = self.subject.is_given_whole(array) && !layout.has_gaps();
         let variable = home
-            .filter(|_| whole.is_some())
+            .filter(|_| is_whole)
             .unwrap_or_else(|| self.variable(&array.name, Role::Argument));
         self.about(variable).role = Role::Argument;
         let is_text = layout
@@ -139,7 +132,7 @@ impl Specialiser<'_> {
             .flatten()
             .any(|domain| domain.is_text());
         let mut annotation = String::from(if is_text { "str" } else { "int" });
-        if whole.is_none() && array.kind == Kind::Var {
+        if !is_whole && array.kind == Kind::Var {
             annotation += " | None";
         }
         for depth in 0..array.shape.len() {
@@ -162,27 +155,31 @@ impl Specialiser<'_> {
             },
             Expr::from(variable),
         );
-        let Some(domain) = whole else {
+        if !is_whole {
             let (cells, kind) = self.make_in_code(&layout, &mut Vec::new());
             let filled = Expr::call("filled", [cells, code]).with(Effect::FAULTS);
             self.write(Stmt::Assign(variable.into(), filled));
             return (argument, Value::Dynamic(variable.into(), kind));
+        }
+        let (test, holds) = match layout.uniform() {
+            Some(domain) => (
+                self.fits(&code, &Type::Any(Cells::Nowhere), &layout, 0, domain),
+                layout.describe(domain),
+            ),
+            None => (
+                self.fits_each(&code, &layout, &mut Vec::new()),
+                "as the model declares it".into(),
+            ),
         };
-        if let Some(test) = self.fits(&code, &Type::Any(Cells::Nowhere), &layout, 0, domain) {
-            self.require(
-                test,
-                format!("{} must be {}", array.name, layout.describe(domain)),
-            );
+        if let Some(test) = test {
+            self.require(test, format!("{} must be {holds}", array.name));
         }
         let is_odd = self.marks.contains(&Mark::OddIndex);
-        if !layout.shape.is_empty() && (is_odd || is_text) {
+        if !layout.shape.is_empty() && (is_odd || array.is_characters()) {
             let rows = self.as_rows(code, &layout.ragged, is_odd);
             self.write(Stmt::Assign(variable.into(), rows));
         }
-        (
-            argument,
-            Value::Dynamic(variable.into(), layout.kind(0, domain)),
-        )
+        (argument, Value::Dynamic(variable.into(), layout.kind(0)))
     }
 
     /// `code` as nested lists, or as `Array`s.
@@ -202,6 +199,22 @@ impl Specialiser<'_> {
             (false, false) => items,
         }
     }
+}
+
+/// The final values of the row of `Cell`s at `index`, with `None` in the gaps of its shape.
+fn padded(row: Expr, layout: &Layout, index: &mut Vec<u32>) -> Expr {
+    let Some(&length) = layout.shape.get(index.len()) else {
+        return match offset(&layout.shape, index).and_then(|at| layout.domain(at)) {
+            Some(_) => Op::Attribute("content").of([row]).with(Effect::READS),
+            None => Expr::none(),
+        };
+    };
+    Op::List.of((0..length).map(|at| {
+        index.push(at);
+        let item = padded(Op::Index.of([row.clone(), Expr::int(at)]), layout, index);
+        index.pop();
+        item
+    }))
 }
 
 /// The declarations in a block, each with its place.

@@ -15,6 +15,9 @@ use crate::syntax::Span;
 /// A computed list of more constants than this is shorter as the code that computes it.
 const SPELLED_OUT: usize = 16;
 
+/// The name of what is in a list, until it gets a better one.
+pub const ITEM: &str = "item";
+
 /// An expression, and the type of its value.
 pub type Code = (Expr, Type);
 
@@ -22,7 +25,7 @@ impl Specialiser<'_> {
     pub fn object(&mut self, form: Form, items: Vec<Value>, site: Span, is_derived: bool) -> Value {
         self.steps += items.len() as u64 / 8;
         let items = items.into_iter();
-        let items = Vec::from_iter(items.map(|item| self.hold(item, || "item".into())));
+        let items = Vec::from_iter(items.map(|item| self.hold(item, || ITEM.into())));
         Value::Object(Rc::new(Object {
             form,
             items: items.into(),

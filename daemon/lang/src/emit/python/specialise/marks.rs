@@ -19,6 +19,10 @@ pub enum Mark {
     Stored(Slot),
     /// A function in the code uses this variable, which may change.
     Shared(Slot),
+    /// This argument of a function in the code may be a negative integer or a `bool`.
+    Signed(FunctionId, usize),
+    /// It may be no integer at all.
+    Untyped(FunctionId, usize),
     /// The code has `Cell`s, so any value of which nothing is known may be one.
     Cells,
     /// Something of which nothing is known gets an index that an array takes otherwise than a list.
@@ -40,7 +44,7 @@ pub enum Stop {
     /// Jumps that are taken while emitting, and so leave no code.
     Break,
     Continue,
-    Return(Option<Value>),
+    Return(Option<Box<Value>>),
 }
 
 pub type Step<T> = Result<T, Stop>;

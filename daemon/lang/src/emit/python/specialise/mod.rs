@@ -11,6 +11,7 @@ mod comprehension;
 mod declare;
 mod domains;
 mod expression;
+mod facts;
 mod fold;
 mod functions;
 mod interface;
@@ -71,6 +72,7 @@ fn pass(subject: &Subject, stability: &Stability, marks: &mut Marks) -> Step<Mod
         arrays: Default::default(),
         early: Default::default(),
         known: Default::default(),
+        facts: Default::default(),
         out: Vec::new(),
         regions: 0,
         region: 0,

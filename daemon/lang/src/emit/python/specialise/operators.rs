@@ -58,6 +58,9 @@ impl Specialiser<'_> {
         if let Operator::BitAnd | Operator::BitOr | Operator::BitXor = operator {
             [&mut left, &mut right].into_iter().for_each(as_mask);
         }
+        // This keeps `a = a + b` on lists from being tidied into `a += b`.
+        left = left.with(Effect::READS.when(!a.is_scalar()));
+        right = right.with(Effect::READS.when(!b.is_scalar()));
         let kind = self.result_type(operator, &a, &b);
         if let (Operator::Add, Type::List(_) | Type::Row(_), Type::Tuple(_)) = (operator, &a, &b) {
             right = Code::call("list", [right]);
@@ -156,16 +159,17 @@ impl Specialiser<'_> {
         if let Some(truth) = decided {
             return Ok(Value::bool(truth).chosen_if(operands.iter().any(Value::is_chosen)));
         }
+        let is_membership = matches!(comparison, Comparison::In | Comparison::NotIn);
         let mut codes = Vec::new();
         for operand in &operands {
             let mut code = match operand {
                 Value::Range(parts)
-                    if !is_equality && codes.len() == 1 && kinds[0].bounds().is_some() =>
+                    if is_membership && codes.len() == 1 && kinds[0].bounds().is_some() =>
                 {
                     range(parts)
                 }
-                _ if is_equality => self.view(operand)?.0,
-                _ => self.view_read(operand)?.0,
+                _ if is_membership => self.view_read(operand)?.0,
+                _ => self.view(operand)?.0,
             };
             if let Op::Int(_, spelling @ Spelling::Bool) = &mut code.op {
                 *spelling = Spelling::Decimal;
@@ -188,7 +192,10 @@ impl Specialiser<'_> {
                 .of(codes)
                 .with(Effect::FAULTS.when(!is_safe))
         };
-        Ok(self.compute(code, Type::BOOL))
+        let test = self.compute(code, Type::BOOL);
+        let compared = [0, 1].map(|at| (&operands[at], kinds[at].bounds()));
+        self.facts.note_comparison(&test, comparison, compared);
+        Ok(test)
     }
 
     /// `code`, with a fault if it is negative.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
+use super::facts::Facts;
 use super::loops::{Enclosing, Unrolling};
 use super::marks::{Mark, Marks, Step, Stop};
 use super::stability::{Slot, Stability};
@@ -28,6 +29,7 @@ pub struct Specialiser<'a> {
     /// The globals that are bound then too, so that a function can use one that comes after it.
     pub early: FxHashSet<Var>,
     pub known: Knowledge,
+    pub facts: Facts,
     /// The block being written.
     pub out: Block,
     /// Counts the blocks and the functions of the code. These two are the ones being written.

@@ -54,6 +54,7 @@ impl Specialiser<'_> {
         Ok(Truth::Known(match &value {
             Value::Known(..) if let Some(number) = value.as_int() => !number.is_zero(),
             Value::Known(..) if value.is_none() => false,
+            _ if let Some(truth) = self.decided(&value) => truth,
             _ if let Some(length) = self.length(&value) => !length.is_zero(),
             Value::Dynamic(_, kind) if kind.bounds().is_some_and(|it| !it.has_zero()) => true,
             Value::Dynamic(..) => return Ok(Truth::Open(self.view(&value)?.0)),
@@ -67,8 +68,13 @@ impl Specialiser<'_> {
         test: code::Expr,
         mut branch: impl FnMut(&mut Self, bool) -> Step<T>,
     ) -> Step<Vec<T>> {
-        let (then, first) = self.apart(|this| branch(this, true))?;
-        let (otherwise, second) = self.apart(|this| branch(this, false))?;
+        let mut write = |holds| {
+            self.apart(|this| {
+                this.suppose(&test, holds);
+                branch(this, holds)
+            })
+        };
+        let ((then, first), (otherwise, second)) = (write(true)?, write(false)?);
         self.write(Code::If(test, then, otherwise));
         let (results, paths): (_, Vec<_>) = first.into_iter().chain(second).unzip();
         self.meet(paths).map(|()| results)
@@ -146,7 +152,10 @@ impl Specialiser<'_> {
         match truth {
             Truth::Known(true) => {}
             Truth::Known(false) => return self.fault(message),
-            Truth::Open(test) => self.require(test, message),
+            Truth::Open(test) => {
+                self.suppose(&test, true);
+                self.require(test, message);
+            }
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use dashu_int::IBig;
 
 use super::types::Type;
+use crate::cells::offset;
 use crate::domain::Domain;
 use crate::emit::python::code::{Effect, Expr, Op, Var};
 use crate::syntax::{Builtin, FunctionId, Span};
@@ -92,6 +93,27 @@ impl Layout {
         let first = self.domains.first()?;
         let is_same = self.domains.iter().all(|domain| domain == first);
         first.as_ref().filter(|_| is_same)
+    }
+
+    /// Whether some of its shape has no cell, as if its rows differ in length.
+    pub fn has_gaps(&self) -> bool {
+        self.domains.iter().any(Option::is_none)
+    }
+
+    /// The length of the fixed row at `index`, which ends with the last cell that is declared.
+    pub fn length(&self, index: &[u32]) -> u32 {
+        let (depth, length) = (index.len(), self.shape[index.len()]);
+        let first =
+            offset(&self.shape[..depth], index).filter(|_| depth > 0 && self.domains.len() > 1);
+        let Some(row) = first else {
+            return length;
+        };
+        let stride = self.shape[depth + 1..].iter().product::<u32>() as usize;
+        let cells = &self.domains[row * length as usize * stride..][..length as usize * stride];
+        cells
+            .iter()
+            .rposition(Option::is_some)
+            .map_or(0, |last| (last / stride) as u32 + 1)
     }
 
     pub fn count(&self) -> usize {

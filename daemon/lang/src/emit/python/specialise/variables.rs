@@ -1,10 +1,11 @@
 //! Reads and assigns the model's variables, and the targets of assignments.
 
+use super::lift::ITEM;
 use super::marks::{Mark, Step, Stop, keep};
 use super::state::{Content, Specialiser};
 use super::types::Type;
 use super::value::{Form, Value};
-use crate::emit::python::code::{Effect, Expr, Op, Role, Stmt, Var};
+use crate::emit::python::code::{Effect, Expr, Op, Role, Stmt, Var, Variable};
 use crate::syntax::{Name, Span, Target};
 
 impl Specialiser<'_> {
@@ -51,7 +52,9 @@ impl Specialiser<'_> {
             (Some(Value::Dynamic(code, kind)), _)
                 if code.as_var() == Some(home) && !(is_stable && is_certain) =>
             {
-                Ok(self.compute(reading, kind))
+                let copy = self.compute(reading, kind);
+                self.facts.note_copy(&copy, home);
+                Ok(copy)
             }
             (Some(value), _) => Ok(value),
             (None, _) => Err(Stop::Again(Mark::Stored(slot))),
@@ -93,10 +96,10 @@ impl Specialiser<'_> {
             let kind = kind.named(self.unknown());
             if let Value::Dynamic(held, known) = &mut value {
                 *known = kind.clone();
-                if held
-                    .as_var()
-                    .is_some_and(|it| self.about(it).role == Role::Temporary)
-                {
+                let is_nameless = |it: &Variable| {
+                    it.role == Role::Temporary || it.role == Role::Held && it.name == ITEM
+                };
+                if held.as_var().is_some_and(|it| is_nameless(self.about(it))) {
                     *held = home.into();
                 }
             }
@@ -112,6 +115,7 @@ impl Specialiser<'_> {
             stored,
             is_certain: true,
         };
+        self.facts.note_assignment(home);
         self.known.insert(home, content);
     }
 

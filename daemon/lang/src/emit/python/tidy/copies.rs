@@ -1,7 +1,7 @@
 //! Replaces a copy of a variable by the variable, for as long as that has not changed.
 
 use super::Uses;
-use crate::emit::python::code::{Block, Effect, Expr, Op, Stmt, Var};
+use crate::emit::python::code::{Block, Effect, Expr, Op, Role, Stmt, Var};
 use crate::limits::with_stack;
 
 pub fn propagate(block: &mut Block, uses: &mut Uses) {
@@ -17,8 +17,16 @@ pub fn propagate(block: &mut Block, uses: &mut Uses) {
         let is_steady = value
             .as_var()
             .is_some_and(|source| !uses.about(source).is_shared);
+        // A part of an expression that is only copied is better off under the name of its copy.
+        let is_renamed = value.as_var().is_some_and(|source| {
+            uses.about(source).role == Role::Temporary
+                && uses.is_expendable(source)
+                && uses.reads(source) == 1
+                && uses.about(copy).role == Role::Held
+        });
         if uses.is_expendable(copy)
             && (is_literal || is_steady)
+            && !is_renamed
             && !value.effect.has(Effect::FAULTS)
         {
             let mut copy = Copy {

@@ -89,6 +89,24 @@ fn rewritten(code: &Expr) -> Option<Expr> {
                 .with(b.effect)
         }
         (Op::Binary(operator), [a, b]) => return arithmetic(*operator, a, b),
+        (Op::Listed, [call])
+            if let (Some("map"), [_, function, items]) = (call.callee(), &call.args[..]) =>
+        {
+            let (Op::Lambda(signature), [item]) = (&function.op, &function.args[..]) else {
+                return None;
+            };
+            let ([(parameter, _)], None) = (&signature.named[..], signature.rest) else {
+                return None;
+            };
+            // A comprehension would share its variable among the functions that it makes.
+            let mut is_plain = true;
+            item.visit(&mut |part| is_plain &= !matches!(part.op, Op::Lambda(_)));
+            let each =
+                item.clone()
+                    .with(call.effect)
+                    .for_each(Brackets::List, *parameter, items.clone());
+            return is_plain.then_some(each);
+        }
         (Op::Starred, [items]) if items.op == Op::Listed => with(0, items.args[0].clone()),
         (Op::Compare(comparisons), [item, items])
             if matches!(comparisons[0], Comparison::In | Comparison::NotIn) =>
@@ -191,7 +209,11 @@ fn call(code: &Expr, name: &str, first: &Expr) -> Option<Expr> {
         "all" | "any" if is_list && !first.effects().matters() => {
             code.args[1] = in_brackets(Brackets::Generator)
         }
-        _ if !CONSUMERS.contains(&name) || !is_alone || code.effect.has(Effect::WRITES) => {
+        // Only `sorted` has all its items before it calls a key.
+        _ if !CONSUMERS.contains(&name)
+            || !is_alone
+            || code.effect.has(Effect::WRITES) && name != "sorted" =>
+        {
             return None;
         }
         _ if is_list && name != "dict" => code.args[1] = in_brackets(Brackets::Generator),
@@ -207,6 +229,7 @@ fn call(code: &Expr, name: &str, first: &Expr) -> Option<Expr> {
 fn choice(test: &Expr, a: &Expr, b: &Expr) -> Option<Expr> {
     let is_pure = test.as_var().is_some() || test.op == Op::Index && !test.effects().matters();
     Some(match () {
+        _ if a == b && !test.effects().matters() => a.clone(),
         _ if is_pure && b == test => Op::And.of([test.clone(), a.clone()]),
         _ if is_pure && a == test => Op::Or.of([test.clone(), b.clone()]),
         _ if *a == Expr::bool(false) && *b == Expr::bool(true) => test.clone().negated(),

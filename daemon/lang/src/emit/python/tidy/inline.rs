@@ -77,6 +77,10 @@ fn is_welcome(variable: Var, value: &Expr, statement: &Stmt, uses: &Uses) -> boo
     if let Op::InPlace(_) = value.op {
         return is_all && matches!(statement, Stmt::Assign(target, _) if *target == value.args[0]);
     }
+    // A `lambda` under a name is written as a `def`, and a name has only one of those.
+    if let (Op::Lambda(_), true, Some((name, _))) = (&value.op, is_all, statement.as_binding()) {
+        return uses.assignments.get(&name) == Some(&1);
+    }
     let size = value.size()
         + statement
             .heads()
@@ -132,8 +136,13 @@ fn place(
         Op::Compare(_) => (usize::MAX, 2),
         _ => (usize::MAX, usize::MAX),
     };
+    let is_call = code.op == Op::Call;
     for (at, arg) in code.args.iter_mut().enumerate() {
-        match at < once {
+        // A `lambda` that is called where it stands is better off as a `def`.
+        let is_lambda = value
+            .as_ref()
+            .is_some_and(|it| matches!(it.op, Op::Lambda(_)));
+        match at < once && !(is_call && at == 0 && is_lambda) {
             true => with_stack(|| {
                 place(
                     arg,

@@ -7,6 +7,7 @@ mod expressions;
 mod hoist;
 mod inline;
 mod remnants;
+mod results;
 mod statements;
 
 use rustc_hash::FxHashMap;
@@ -26,6 +27,9 @@ pub fn tidy(module: &mut Module) {
         copies::propagate(body, &mut Uses::of(body, variables));
         dead::remove(body, &Uses::of(body, variables));
         inline::block(body, &Uses::of(body, variables));
+        if *body == before {
+            results::assign_directly(body, &Uses::of(body, variables));
+        }
         if *body == before {
             break;
         }

@@ -56,9 +56,8 @@ pub fn spell_out(block: &mut Block) {
 
 /// Whether this operation on `target` cannot be one that would change a list in place.
 fn is_number(value: &Expr, target: &Expr) -> bool {
-    let is_item = target.op == Op::Index;
-    let by_integer = value.args[1].as_int().is_some() && value.op != Op::Binary(Operator::Multiply);
-    let is_scalar = by_integer || !is_item && !value.args[0].effect.has(Effect::READS);
+    let [left, right] = [0, 1].map(|at| !value.args[at].effect.has(Effect::READS));
+    let is_scalar = left || right && value.op != Op::Binary(Operator::Multiply);
     is_scalar && !target.effects().without(target.effect).has(Effect::WRITES)
 }
 

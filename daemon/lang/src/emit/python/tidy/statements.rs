@@ -1,7 +1,9 @@
 //! Restores what specialising has taken apart: comprehensions, `lambda`, `while`, `a if c else b`.
 
 use super::Uses;
-use crate::emit::python::code::{Block, Brackets, Effect, Expr, Gathering, Op, Role, Stmt};
+use crate::emit::python::code::{
+    Block, Brackets, Effect, Expr, Gathering, Op, Role, Signature, Stmt,
+};
 use crate::emit::python::walk::breaks;
 use crate::syntax::Comparison;
 
@@ -52,6 +54,12 @@ pub fn restore(statement: Stmt, uses: &Uses) -> Block {
             let is_anonymous =
                 uses.about(variable).role == Role::Temporary && uses.reads(variable) == 1;
             match &body[..] {
+                [Stmt::Return(call) | Stmt::Do(call)]
+                    if uses.about(variable).role >= Role::Held
+                        && let Some(name) = bound_method(&signature, call) =>
+                {
+                    Stmt::Assign(variable.into(), Op::Attribute(name).of(defaults))
+                }
                 [Stmt::Return(result)] if is_anonymous => {
                     defaults.push(inert(result.clone()));
                     Stmt::Assign(variable.into(), Op::Lambda(signature).of(defaults))
@@ -133,6 +141,30 @@ fn branches(test: Expr, mut then: Block, mut otherwise: Block, uses: &Uses) -> B
             .chain(otherwise)
             .collect(),
         _ => vec![Stmt::If(test, then, otherwise)],
+    }
+}
+
+/// The name of the method, if this is all of the function that the parser makes of `key=counts.get`.
+fn bound_method(signature: &Signature, call: &Expr) -> Option<&'static str> {
+    let ((&(receiver, true), parameters), [method, arguments @ ..]) =
+        (signature.named.split_last()?, &call.args[..])
+    else {
+        return None;
+    };
+    let is_passed_on = arguments
+        .iter()
+        .map(Expr::as_var)
+        .eq(parameters.iter().map(|it| Some(it.0)));
+    match method.op {
+        Op::Attribute(name)
+            if call.op == Op::Call
+                && is_passed_on
+                && signature.positional == parameters.len()
+                && parameters.iter().all(|it| !it.1) =>
+        {
+            (method.args[0].as_var() == Some(receiver)).then_some(name)
+        }
+        _ => None,
     }
 }
 
