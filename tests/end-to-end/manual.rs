@@ -1,10 +1,14 @@
-//! Follows `docs/tutorial.md`, block by block.
+//! Follows the README, the tutorial and the recipes, block by block.
 //!
 //! | Block | What happens |
 //! |---|---|
 //! | `LANGUAGE file=NAME` | the file is written; with `diff`, it is changed |
+//! | `LANGUAGE from=NAME` | the file must have these lines |
 //! | `console` | each `$` line is run, and must print the lines after it |
 //! | `text` | the running watch must print this next |
+//! | `sh` | nothing: it builds terpd |
+//!
+//! A line `...` stands for any lines.
 
 use std::io::{BufRead, BufReader};
 use std::process::Command;
@@ -19,24 +23,57 @@ struct Reader {
 }
 
 #[test]
+fn every_command_of_the_readme_prints_what_it_says() {
+    follow("README.md", Sandbox::new());
+}
+
+#[test]
 fn every_command_of_the_tutorial_prints_what_it_says() {
-    let tutorial = std::fs::read_to_string(repository("docs/tutorial.md")).unwrap();
+    assert!(follow("docs/tutorial.md", Sandbox::new()).watch.is_some());
+}
+
+#[test]
+fn every_recipe_is_in_its_model_and_prints_what_it_says() {
+    let sandbox = Sandbox::new();
+    for file in repository("models/jobs")
+        .read_dir()
+        .unwrap()
+        .map(Result::unwrap)
+    {
+        if let Ok(contents) = std::fs::read(file.path()) {
+            sandbox.write(
+                &format!("models/jobs/{}", file.file_name().display()),
+                contents,
+            );
+        }
+    }
+    follow("docs/recipes.md", sandbox);
+}
+
+fn follow(page: &str, sandbox: Sandbox) -> Reader {
+    let text = std::fs::read_to_string(repository(page)).unwrap();
     let mut reader = Reader {
         watch: None,
-        sandbox: Sandbox::new(),
+        sandbox,
         folder: ".".into(),
     };
-    for block in tutorial.split("```").skip(1).step_by(2) {
+    assert!(text.contains("```console"));
+    for block in text.split("```").skip(1).step_by(2) {
         let (kind, body) = block.split_once('\n').unwrap();
         match kind.split_once(" file=") {
             Some(("diff", name)) => reader.change(name, body),
             Some((_, name)) => reader.save(name, body),
+            None if let Some((_, name)) = kind.split_once(" from=") => {
+                let file = reader.sandbox.read(&format!("{}/{name}", reader.folder));
+                assert_matches(&file, &format!("...\n{body}..."));
+            }
             None if kind == "console" => body.split("$ ").skip(1).for_each(|one| reader.run(one)),
             None if kind == "text" => reader.see(body),
+            None if kind == "sh" && page == "README.md" => {}
             None => panic!("nothing checks a `{kind}` block"),
         }
     }
-    assert!(reader.watch.is_some());
+    reader
 }
 
 impl Reader {
@@ -89,7 +126,7 @@ impl Reader {
             self.see(expected);
         } else {
             let printed = String::from_utf8(shell.output().unwrap().stdout).unwrap();
-            assert_eq!(lasting_lines(&printed), lasting_lines(expected), "{line}");
+            assert_matches(&printed, expected);
         }
     }
 
@@ -103,6 +140,21 @@ impl Reader {
     }
 }
 
+#[track_caller]
+fn assert_matches(text: &str, pattern: &str) {
+    fn matches(lines: &[String], pattern: &[String]) -> bool {
+        match pattern {
+            [] => lines.is_empty(),
+            [any, rest @ ..] if any == "..." => {
+                (0..=lines.len()).any(|at| matches(&lines[at..], rest))
+            }
+            [first, rest @ ..] => lines.first() == Some(first) && matches(&lines[1..], rest),
+        }
+    }
+    let is_same = matches(&lasting_lines(text), &lasting_lines(pattern));
+    assert!(is_same, "expected:\n{pattern}\nfound:\n{text}");
+}
+
 fn lasting_lines(text: &str) -> Vec<String> {
     text.lines().filter_map(lasting).collect()
 }
@@ -112,13 +164,14 @@ fn lasting(line: &str) -> Option<String> {
     let is_backend = |word: &str| ["anneal", "enumerate", "sat"].contains(&word);
     let is_unit = |word: &str| ["s", "ms"].contains(&word.trim_end_matches(':'));
     let first = line.split_whitespace().next()?;
-    if is_backend(first) || line.contains(" s)") || line.contains(" ms)") {
+    if is_backend(first.trim_end_matches(':')) || line.contains(" s)") || line.contains(" ms)") {
         return None;
     }
     let words: Vec<&str> = line.split(' ').collect();
     let kept = words.iter().enumerate().map(|(at, &word)| {
         let is_time = is_unit(word) || words.get(at + 1).is_some_and(|next| is_unit(next));
-        if is_time || is_backend(word) {
+        let is_clock = word.len() == 10 && word.starts_with('[') && word.matches(':').count() == 2;
+        if is_time || is_clock || is_backend(word) {
             "_"
         } else {
             word
