@@ -48,3 +48,24 @@ fn a_table_without_outputs_can_be_run_but_not_solved() {
     let run = sandbox.run("run add.py add.csv --program result.json");
     assert_has(&run.exits(0).stdout, "1  ->  4");
 }
+
+#[test]
+fn every_row_of_long_batches_is_run_whatever_the_number_of_cores() {
+    let sandbox = Sandbox::with_plugins(&["honest"]);
+    // The rows that tell offset 3 from any other come last.
+    let row = |at: u32, batch: &str| match (at, batch) {
+        (..4990, _) => format!("{},,{batch}\n", at % 10),
+        (_, "train") => "1,4,train\n".into(),
+        _ => format!("1,{},test\n", 4 + at % 2),
+    };
+    let rows = ["train", "test"].map(|batch| String::from_iter((0..5000).map(|at| row(at, batch))));
+    sandbox.write("long.csv", format!("x,y,batch\n{}", rows.concat()));
+    for jobs in [1, 4] {
+        let run = sandbox.run(&format!(
+            "solve add.py long.csv --json --backend honest --jobs {jobs}"
+        ));
+        let result = run.exits(0).json();
+        assert_eq!(result["params"]["offset"], 3);
+        assert_eq!(result["batches"]["test"]["passed"], 4995);
+    }
+}

@@ -10,6 +10,7 @@ use terpd_plugin_api::{Example, Program};
 
 use super::clock::Clock;
 use super::reserve::Reserve;
+use super::spread;
 use crate::input::plan::Plan;
 use crate::portfolio::located::Portfolio;
 use crate::report::event::Event;
@@ -91,15 +92,13 @@ impl<'a> Context<'a> {
     /// Runs the verifier on every training example. It fails too if time is up meanwhile.
     pub fn verify(&self, task: &Task, program: &Program) -> Result<Values, String> {
         let params = task.values(program).ok_or("it does not fit the model")?;
-        for example in 0..task.batches()[0].examples().len() {
-            if self.clock.stopped().is_some() {
-                return Err("verification was stopped".into());
-            }
+        let count = task.batches()[0].examples().len();
+        let verified = spread::try_each(&self.clock, self.plan.jobs, count, |example| {
             let verified = task.check(&params, 0, example);
-            verified.map_err(|failure| {
-                format!("on example {example}, {}", failure.diagnostic.message)
-            })?;
-        }
+            verified
+                .map_err(|failure| format!("on example {example}, {}", failure.diagnostic.message))
+        });
+        verified.ok_or("verification was stopped")??;
         Ok(params)
     }
 

@@ -9,4 +9,5 @@ mod relay;
 mod reserve;
 pub mod schedule;
 mod seed;
+pub mod spread;
 pub mod verdict;

@@ -15,7 +15,7 @@ portfolio:
   # It decides a task with few programs, or an affine one, and otherwise gives up within
   # milliseconds. It waits until the tasks that annealing solves at once are over.
   - name: enumerate
-    after: 0.04
+    after: 0.1
     share: 10
     optional: true
     later: [{after: 2, share: 4}]
