@@ -222,7 +222,12 @@ fn statuses_costs_and_outliers_agree_with_brute_force() {
                 .iter()
                 .find(|it| it.severity == terpd_engine::Severity::Error)
                 .unwrap();
-            let causes = ["passes `assume`", "assertion fails", "by zero"];
+            let causes = [
+                "passes `assume`",
+                "assertion fails",
+                "by zero",
+                "than 64 bits",
+            ];
             assert!(
                 causes.iter().any(|it| error.message.contains(it)),
                 "{error}"

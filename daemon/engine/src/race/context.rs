@@ -32,6 +32,7 @@ pub(crate) struct Context<'a> {
     /// Those whose "unsatisfiable" has been shown to be false, and no longer counts.
     pub discredited: RefCell<BTreeSet<String>>,
     pub reserve: Reserve,
+    stage: RefCell<String>,
     workers_peak_memory: Cell<u64>,
     subscriber: Box<dyn Fn(Event) + 'a>,
 }
@@ -47,6 +48,7 @@ impl<'a> Context<'a> {
         let subscriber = RefCell::new(subscriber);
         Self {
             reserve: Reserve::new(plan.measure_memory),
+            stage: RefCell::new("searching".into()),
             incomplete: RefCell::default(),
             discredited: RefCell::default(),
             plan,
@@ -119,7 +121,17 @@ impl<'a> Context<'a> {
 
     pub fn stage(&self, description: impl Into<String>) {
         let description = description.into();
+        self.stage.borrow_mut().clone_from(&description);
         self.emit(Event::Stage { description });
+    }
+
+    /// Does a step that is a stage of its own, and then goes back to the one before.
+    pub fn as_stage<T>(&self, description: &str, step: impl FnOnce() -> T) -> T {
+        let outer = self.stage.borrow().clone();
+        self.stage(description);
+        let result = step();
+        self.stage(outer);
+        result
     }
 
     pub fn emit(&self, event: Event) {

@@ -10,6 +10,7 @@ use terpd_plugin_api::{
 
 use super::{Bytes, InstructionSet, Kernel, Metric};
 use crate::lanes::{LANES, Lanes};
+use crate::roam::lazy::Lazy;
 use crate::tape::{Tape, Target};
 use crate::template::Template;
 
@@ -268,4 +269,33 @@ fn changing_the_words_that_the_tracer_calls_dead_changes_no_output() {
         }
     }
     assert!(dead > 1000, "only {dead} dead slots were tried");
+}
+
+#[test]
+fn a_lazy_run_computes_what_the_kernels_do() {
+    for seed in 0..240 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let (problem, programs) = observed(circuit(rng, &LARGEST, &WIDTHS), false, rng);
+        let template = Template::new(&problem).unwrap();
+        let results = &template.words.outputs;
+        let mut lazy = Lazy::new(&template, results).unwrap();
+        lazy.load(0, 0);
+        for program in &programs {
+            let values = Vec::from_iter(template.unknowns.iter().map(|unknown| {
+                let pieces = template.params[unknown.slots.clone()].iter();
+                pieces.rfold(0, |word, piece| {
+                    word << 8 | u64::from(piece.of::<u8>(program))
+                })
+            }));
+            lazy.plan(results, &values);
+            lazy.run();
+            let found = results.iter().map(|&node| lazy.vector(node)[0] as u8);
+            let expected = outputs(&problem, program, 0);
+            assert_eq!(
+                Vec::from_iter(found)[..expected.len()],
+                expected,
+                "seed {seed}"
+            );
+        }
+    }
 }

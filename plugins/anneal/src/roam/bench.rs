@@ -5,7 +5,8 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use terpd_plugin_api::{NodeId, WordOp};
 
-use super::lazy::{EXAMPLES, Lazy, Vector, each};
+use super::lazy::Lazy;
+use super::vector::{EXAMPLES, Vector, each};
 use crate::template::Template;
 
 /// What any miss costs, and one whose wrong bits are not counted.
@@ -46,7 +47,8 @@ pub struct Mark {
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(template: &'a Template) -> Self {
+    /// `None` if the template is too tangled.
+    pub fn new(template: &'a Template) -> Option<Self> {
         let results = template.words.outputs.iter().zip(&template.graded);
         let demands = Vec::from_iter(results.map(|(&result, &is_graded)| {
             let (node, against) = match template.words.node(result).op {
@@ -63,14 +65,15 @@ impl<'a> Bench<'a> {
             }
         }));
         let read = |one: &Demand| [Some(one.node), one.against.map(|(other, _)| other)];
-        Self {
+        let roots = Vec::from_iter(demands.iter().flat_map(read).flatten());
+        Some(Self {
             template,
-            lazy: Lazy::new(template),
-            roots: demands.iter().flat_map(read).flatten().collect(),
+            lazy: Lazy::new(template, &roots)?,
+            roots,
             demands,
             loaded: [0; EXAMPLES],
             telling: Vec::new(),
-        }
+        })
     }
 
     /// Fills the lanes anew.
@@ -85,8 +88,9 @@ impl<'a> Bench<'a> {
     }
 
     /// The steps that a run of this program takes.
-    pub fn plan(&mut self, program: &[u64]) -> usize {
-        self.lazy.plan(&self.roots, program)
+    pub fn steps(&mut self, program: &[u64]) -> usize {
+        self.lazy.plan(&self.roots, program);
+        self.lazy.steps()
     }
 
     #[inline(always)]
@@ -138,7 +142,7 @@ impl<'a> Bench<'a> {
 
     #[inline(always)]
     fn costs(&mut self, program: &[u64], counts_bits: bool) -> Vector {
-        self.plan(program);
+        self.lazy.plan(&self.roots, program);
         self.lazy.run();
         let mut costs = [0; EXAMPLES];
         for demand in &self.demands {

@@ -5,88 +5,91 @@
 
 use terpd_plugin_api::{NodeId, Operator, WordOp};
 
+use super::fragments::{Fragment, fragments};
+use super::vector::{EXAMPLES, Vector, apply, each};
 use crate::template::Template;
-
-pub const EXAMPLES: usize = 16;
-
-pub type Vector = [u64; EXAMPLES];
 
 pub struct Lazy<'a> {
     template: &'a Template,
     /// For each node.
-    kinds: Vec<Kind>,
-    seen: Vec<Seen>,
-    vectors: Vec<Vector>,
-    /// Counts the runs, so that nothing has to be cleared between them.
-    stamp: u32,
-    /// The nodes that this run computes, each after its operands.
-    steps: Vec<u32>,
-    /// The unknowns that this run has read, and for each unknown the last run that did.
-    pub read: Vec<u32>,
-    read_in: Vec<u32>,
+    fragments: Vec<Fragment>,
+    shapes: Vec<Shape<'a>>,
+    vectors: Vec<Aligned>,
+    plan: Plan,
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
-    /// A constant or an input: its vector is there already.
-    Given,
-    /// Some bits of an unknown.
-    Param {
-        unknown: u32,
-        shift: u8,
-        mask: u64,
-    },
-    /// It is the same on every example.
-    Uniform,
-    /// A select whose key is.
-    Switch,
-    Varying,
+#[repr(align(64))]
+struct Aligned(Vector);
+
+/// The commonest nodes, in a form that is quick to read.
+#[derive(Clone, Copy)]
+enum Shape<'a> {
+    Param { unknown: u32, shift: u8, mask: u32 },
+    Select(NodeId, &'a [NodeId]),
+    Apply(Operator, u8, [NodeId; 2]),
+    Other,
+}
+
+/// What one run needs.
+struct Plan {
+    /// Counts the runs, so that nothing has to be cleared between them.
+    stamp: u32,
+    seen: Vec<Seen>,
+    /// For each node, the one whose vector holds its values. Only a switch has another's.
+    homes: Vec<u32>,
+    /// The nodes whose fragments are to be computed, in order.
+    heads: Vec<NodeId>,
+    /// The unknowns that it reads, and for each unknown the last run that did.
+    read: Vec<u32>,
+    read_in: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Seen {
-    /// The last runs in which `value` and `home` were found.
-    stamps: [u32; 2],
+    /// The last runs that found its value, its home, and its fragment.
+    valued: u32,
+    homed: u32,
+    planned: u32,
     /// Of a node that is the same on every example.
     value: u64,
-    /// The node whose vector holds this one's values.
-    home: u32,
 }
 
 impl<'a> Lazy<'a> {
-    pub fn new(template: &'a Template) -> Self {
+    /// `None` if the template is too tangled.
+    pub fn new(template: &'a Template, roots: &[NodeId]) -> Option<Self> {
         let nodes = &template.words.nodes;
         let mut owners = vec![0; template.params.len()];
         for (at, unknown) in template.unknowns.iter().enumerate() {
             owners[unknown.slots.clone()].fill(at);
         }
-        let kinds = nodes
-            .iter()
-            .zip(&template.varies)
-            .map(|(node, &varies)| match node.op {
-                WordOp::Const(_) | WordOp::Input(_) => Kind::Given,
-                WordOp::Param(slot) => {
-                    let unknown = owners[slot.index()];
-                    Kind::Param {
-                        unknown: unknown as u32,
-                        shift: 8 * (slot.index() - template.unknowns[unknown].slots.start) as u8,
-                        mask: (1 << node.width().next_multiple_of(8)) - 1,
-                    }
+        let shapes = nodes.iter().map(|node| match node.op {
+            WordOp::Param(slot) => {
+                let unknown = owners[slot.index()];
+                Shape::Param {
+                    unknown: unknown as u32,
+                    shift: 8 * (slot.index() - template.unknowns[unknown].slots.start) as u8,
+                    mask: u32::MAX >> (32 - node.width().next_multiple_of(8)),
                 }
-                WordOp::Select(key, _) if !template.varies[key.index()] => Kind::Switch,
-                _ if varies => Kind::Varying,
-                _ => Kind::Uniform,
-            });
-        Self {
+            }
+            WordOp::Select(key, ref cases) => Shape::Select(key, cases),
+            WordOp::Apply(operator, width, operands) => Shape::Apply(operator, width, operands),
+            _ => Shape::Other,
+        });
+        Some(Self {
             template,
-            kinds: kinds.collect(),
-            seen: vec![Seen::default(); nodes.len()],
-            vectors: nodes.iter().map(|node| [node.largest; EXAMPLES]).collect(),
-            stamp: 0,
-            steps: Vec::new(),
-            read: Vec::new(),
-            read_in: vec![0; template.unknowns.len()],
-        }
+            fragments: fragments(template, roots)?,
+            shapes: shapes.collect(),
+            vectors: Vec::from_iter(nodes.iter().map(|node| Aligned([node.largest; EXAMPLES]))),
+            plan: Plan {
+                stamp: 0,
+                seen: vec![Seen::default(); nodes.len()],
+                homes: (0..nodes.len() as u32).collect(),
+                heads: Vec::new(),
+                read: Vec::new(),
+                read_in: vec![0; template.unknowns.len()],
+            },
+        })
     }
 
     /// Puts the inputs of one of the template's examples into a lane.
@@ -97,101 +100,170 @@ impl<'a> Lazy<'a> {
             if let WordOp::Input(slot) = node.op {
                 let own = &bytes[slot.index() - template.params.len()..];
                 let own = own[..node.width().div_ceil(8).into()].iter();
-                vector[lane] = own.rfold(0, |word, &byte| word << 8 | u64::from(byte));
+                vector.0[lane] = own.rfold(0, |word, &byte| word << 8 | u64::from(byte));
             }
         }
     }
 
-    /// Finds what `roots` need under a program, which has a value for each unknown. Returns the
-    /// number of steps that takes.
-    pub fn plan(&mut self, roots: &[NodeId], program: &[u64]) -> usize {
-        if self.stamp == u32::MAX {
-            self.seen.fill(Seen::default());
-            self.read_in.fill(0);
-            self.stamp = 0;
+    /// Finds what `roots` need under a program, which has a value for each unknown.
+    #[inline(always)]
+    pub fn plan(&mut self, roots: &[NodeId], program: &[u64]) {
+        let plan = &mut self.plan;
+        if plan.stamp == u32::MAX {
+            plan.seen.fill(Seen::default());
+            plan.read_in.fill(0);
+            plan.stamp = 0;
         }
-        self.stamp += 1;
-        self.steps.clear();
-        self.read.clear();
-        for &root in roots {
-            self.need(root, program);
-        }
-        self.steps.len()
+        plan.stamp += 1;
+        plan.heads.clear();
+        plan.read.clear();
+        let run = Run {
+            template: self.template,
+            fragments: &self.fragments,
+            shapes: &self.shapes,
+            program,
+        };
+        roots.iter().for_each(|&root| run.need(plan, root));
+    }
+
+    /// The number of nodes that the plan computes.
+    pub fn steps(&self) -> usize {
+        let heads = self.plan.heads.iter();
+        heads
+            .map(|head| self.fragments[head.index()].steps.len())
+            .sum()
+    }
+
+    /// The unknowns that the plan reads.
+    #[inline(always)]
+    pub fn read(&self) -> &[u32] {
+        &self.plan.read
     }
 
     /// Computes what was planned.
     #[inline(always)]
     pub fn run(&mut self) {
-        for step in 0..self.steps.len() {
-            let at = self.steps[step] as usize;
-            self.vectors[at] = match self.kinds[at] {
-                Kind::Varying => self.compute(&self.template.words.nodes[at].op),
-                _ => [self.seen[at].value; EXAMPLES],
-            };
+        for head in &self.plan.heads {
+            let fragment = &self.fragments[head.index()];
+            for node in &fragment.uniforms {
+                self.vectors[node.index()].0 = [self.plan.seen[node.index()].value; EXAMPLES];
+            }
+            for &node in &fragment.steps {
+                self.vectors[node.index()].0 = self.compute(node);
+            }
         }
     }
 
     /// The values of a node that the last run needed.
     #[inline(always)]
     pub fn vector(&self, node: NodeId) -> &Vector {
-        &self.vectors[self.seen[node.index()].home as usize]
+        &self.vectors[self.plan.homes[node.index()] as usize].0
     }
 
     #[inline(always)]
-    fn need(&mut self, node: NodeId, program: &[u64]) -> u32 {
-        let (at, kind) = (node.index(), self.kinds[node.index()]);
-        if matches!(kind, Kind::Given) {
-            self.seen[at].home = node.0;
-        } else if self.seen[at].stamps[1] != self.stamp {
-            self.visit(node, kind, program);
+    fn compute(&self, node: NodeId) -> Vector {
+        match self.shapes[node.index()] {
+            Shape::Apply(operator, width, [a, b]) => {
+                apply(operator, width, self.vector(a), self.vector(b))
+            }
+            Shape::Select(key, &[zero, one]) => {
+                let [key, zero, one] = [self.vector(key), self.vector(zero), self.vector(one)];
+                each(|lane| zero[lane] ^ (zero[lane] ^ one[lane]) & key[lane].wrapping_neg())
+            }
+            Shape::Select(key, cases) => {
+                let key = self.vector(key);
+                each(|lane| self.vector(cases[key[lane] as usize])[lane])
+            }
+            _ => self.compute_other(&self.template.words.node(node).op),
         }
-        self.seen[at].home
     }
 
-    fn visit(&mut self, node: NodeId, kind: Kind, program: &[u64]) {
-        let mut home = node.0;
-        match (kind, &self.template.words.node(node).op) {
-            (Kind::Switch, WordOp::Select(key, cases)) => {
-                let case = cases[self.value(*key, program) as usize];
-                home = self.need(case, program);
+    #[inline(always)]
+    fn compute_other(&self, op: &WordOp) -> Vector {
+        let mut result = [0; EXAMPLES];
+        match op {
+            WordOp::Table(table, arguments) => {
+                let table = &self.template.words.tables[table.index()];
+                for (&argument, &size) in arguments.iter().zip(&table.shape) {
+                    let argument = self.vector(argument);
+                    result = each(|at| (result[at] & 0xffff_ffff) * u64::from(size) + argument[at]);
+                }
+                result = each(|lane| table.values[result[lane] as usize].into());
             }
-            (Kind::Varying, WordOp::Apply(_, _, [a, b])) => {
-                self.need(*a, program);
-                self.need(*b, program);
+            WordOp::Join(limbs) => {
+                for &limb in limbs.iter().rev() {
+                    let limb = self.vector(limb);
+                    result = each(|lane| result[lane] << 8 | limb[lane]);
+                }
             }
-            (Kind::Varying, op) => op.operands().for_each(|of| _ = self.need(of, program)),
-            _ => self.seen[node.index()].value = self.value(node, program),
+            WordOp::Limb(word, number) => {
+                let word = self.vector(*word);
+                result = each(|lane| word[lane] >> (8 * number) & 255);
+            }
+            _ => {}
         }
-        if home == node.0 {
-            self.steps.push(home);
+        result
+    }
+}
+
+/// What stays the same while one run is planned.
+struct Run<'r> {
+    template: &'r Template,
+    fragments: &'r [Fragment],
+    shapes: &'r [Shape<'r>],
+    program: &'r [u64],
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    fn need(&self, plan: &mut Plan, head: NodeId) {
+        if std::mem::replace(&mut plan.seen[head.index()].planned, plan.stamp) != plan.stamp {
+            self.follow(plan, head);
         }
-        let seen = &mut self.seen[node.index()];
-        (seen.stamps[1], seen.home) = (self.stamp, home);
+    }
+
+    fn follow(&self, plan: &mut Plan, head: NodeId) {
+        let fragment = &self.fragments[head.index()];
+        for &switch in &fragment.switches {
+            if std::mem::replace(&mut plan.seen[switch.index()].homed, plan.stamp) != plan.stamp
+                && let Shape::Select(key, cases) = self.shapes[switch.index()]
+            {
+                let case = cases[self.value(plan, key) as usize];
+                self.need(plan, case);
+                plan.homes[switch.index()] = plan.homes[case.index()];
+            }
+        }
+        for &node in &fragment.uniforms {
+            plan.seen[node.index()].value = self.value(plan, node);
+        }
+        if fragment.steps.len() + fragment.uniforms.len() > 0 {
+            plan.heads.push(head);
+        }
     }
 
     /// The value of a node that is the same on every example.
     #[inline(always)]
-    fn value(&mut self, node: NodeId, program: &[u64]) -> u64 {
-        let Kind::Param {
+    fn value(&self, plan: &mut Plan, node: NodeId) -> u64 {
+        let Shape::Param {
             unknown,
             shift,
             mask,
-        } = self.kinds[node.index()]
+        } = self.shapes[node.index()]
         else {
-            return self.derived_value(node, program);
+            return self.derived_value(plan, node);
         };
-        if std::mem::replace(&mut self.read_in[unknown as usize], self.stamp) != self.stamp {
-            self.read.push(unknown);
+        if std::mem::replace(&mut plan.read_in[unknown as usize], plan.stamp) != plan.stamp {
+            plan.read.push(unknown);
         }
-        program[unknown as usize] >> shift & mask
+        self.program[unknown as usize] >> shift & u64::from(mask)
     }
 
-    fn derived_value(&mut self, node: NodeId, program: &[u64]) -> u64 {
-        if self.seen[node.index()].stamps[0] == self.stamp {
-            return self.seen[node.index()].value;
+    fn derived_value(&self, plan: &mut Plan, node: NodeId) -> u64 {
+        if plan.seen[node.index()].valued == plan.stamp {
+            return plan.seen[node.index()].value;
         }
         let words = &self.template.words;
-        let mut of = |node: &NodeId| self.value(*node, program);
+        let mut of = |node: &NodeId| self.value(plan, *node);
         let value = match &words.node(node).op {
             WordOp::Table(table, arguments) => {
                 let row = arguments.iter().map(|argument| of(argument) as u32);
@@ -206,128 +278,8 @@ impl<'a> Lazy<'a> {
             WordOp::Apply(operator, width, [a, b]) => operator.apply(*width, of(a), of(b)),
             WordOp::Const(_) | WordOp::Param(_) | WordOp::Input(_) => words.node(node).largest,
         };
-        let seen = &mut self.seen[node.index()];
-        (seen.stamps[0], seen.value) = (self.stamp, value);
+        let seen = &mut plan.seen[node.index()];
+        (seen.valued, seen.value) = (plan.stamp, value);
         value
-    }
-
-    #[inline(always)]
-    fn compute(&self, op: &WordOp) -> Vector {
-        match op {
-            WordOp::Apply(operator, width, [a, b]) => {
-                apply(*operator, *width, self.vector(*a), self.vector(*b))
-            }
-            WordOp::Select(key, cases) if let [zero, one] = cases[..] => {
-                let [key, zero, one] = [self.vector(*key), self.vector(zero), self.vector(one)];
-                each(|lane| zero[lane] ^ (zero[lane] ^ one[lane]) & key[lane].wrapping_neg())
-            }
-            WordOp::Select(key, cases) => {
-                let key = self.vector(*key);
-                each(|lane| self.vector(cases[key[lane] as usize])[lane])
-            }
-            WordOp::Table(table, arguments) => {
-                let (table, mut rows) = (&self.template.words.tables[table.index()], [0; EXAMPLES]);
-                for (&argument, &size) in arguments.iter().zip(&table.shape) {
-                    let argument = self.vector(argument);
-                    rows = each(|lane| {
-                        u64::from(rows[lane] as u32) * u64::from(size) + argument[lane]
-                    });
-                }
-                each(|lane| table.values[rows[lane] as usize].into())
-            }
-            WordOp::Join(limbs) => {
-                let mut word = [0; EXAMPLES];
-                for &limb in limbs.iter().rev() {
-                    let limb = self.vector(limb);
-                    word = each(|lane| word[lane] << 8 | limb[lane]);
-                }
-                word
-            }
-            WordOp::Limb(word, number) => {
-                let word = self.vector(*word);
-                each(|lane| word[lane] >> (8 * number) & 255)
-            }
-            WordOp::Const(_) | WordOp::Param(_) | WordOp::Input(_) => [0; EXAMPLES],
-        }
-    }
-}
-
-/// Unlike `array::from_fn`, this is sure to be inlined, and so compiled for the caller's vectors.
-#[inline(always)]
-pub fn each(value: impl Fn(usize) -> u64) -> Vector {
-    let mut vector = [0; EXAMPLES];
-    for (lane, slot) in vector.iter_mut().enumerate() {
-        *slot = value(lane);
-    }
-    vector
-}
-
-/// Each arm is a loop of its own, so that it is vectorised.
-#[inline(always)]
-fn apply(operator: Operator, width: u8, a: &Vector, b: &Vector) -> Vector {
-    use Operator::*;
-    let all = u64::MAX >> (64 - width);
-    macro_rules! lanes {
-        ($operator:expr) => {
-            each(|lane| $operator.apply(width, a[lane], b[lane]))
-        };
-    }
-    match operator {
-        Divide if width <= EXACT_BITS => each(|lane| match b[lane] & all {
-            0 => all,
-            divisor => quotient(a[lane] & all, divisor),
-        }),
-        Remainder if width <= EXACT_BITS => each(|lane| {
-            let (a, b) = (a[lane] & all, b[lane] & all);
-            a.wrapping_sub(quotient(a, b | u64::from(b == 0)).wrapping_mul(b))
-        }),
-        Add => lanes!(Add),
-        Subtract => lanes!(Subtract),
-        Multiply => lanes!(Multiply),
-        Divide => lanes!(Divide),
-        Remainder => lanes!(Remainder),
-        And => lanes!(And),
-        Or => lanes!(Or),
-        Xor => lanes!(Xor),
-        ShiftLeft => lanes!(ShiftLeft),
-        ShiftRight => lanes!(ShiftRight),
-        Equal => lanes!(Equal),
-        Less => lanes!(Less),
-    }
-}
-
-/// Floats divide words of up to this width exactly, and vectors can do that.
-const EXACT_BITS: u8 = 48;
-
-/// Adding 2**52 to a float leaves the nearest integer in its low bits, and the other way round.
-#[inline(always)]
-fn quotient(a: u64, b: u64) -> u64 {
-    const LARGE: f64 = (1_u64 << 52) as f64;
-    let float = |word: u64| f64::from_bits(word | LARGE.to_bits()) - LARGE;
-    let quotient = float(a) / float(b);
-    let nearest = quotient + LARGE;
-    (nearest.to_bits() ^ LARGE.to_bits()).wrapping_sub(u64::from(nearest - LARGE > quotient))
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::rngs::SmallRng;
-    use rand::{Rng, SeedableRng};
-
-    use super::*;
-
-    #[test]
-    fn division_by_floats_is_exact_at_every_width() {
-        let mut rng = SmallRng::seed_from_u64(0);
-        for (width, _) in (1..=64).flat_map(|width| (0..200).map(move |at| (width, at))) {
-            let mut word = |_| rng.random::<u64>().unbounded_shr(rng.random_range(0..=64));
-            let [b, factor]: [Vector; 2] = [(); 2].map(|()| std::array::from_fn(&mut word));
-            // Next to a multiple, a rounded quotient is the likeliest to be off by one.
-            let a = each(|at| b[at].wrapping_mul(factor[at]).wrapping_sub(at as u64 % 2));
-            for operator in [Operator::Divide, Operator::Remainder] {
-                let expected = each(|lane| operator.apply(width, a[lane], b[lane]));
-                assert_eq!(apply(operator, width, &a, &b), expected, "{width}");
-            }
-        }
     }
 }

@@ -7,7 +7,9 @@
 //! with the time it has spent there. That fills the pits one after another.
 
 mod bench;
-mod lazy;
+mod fragments;
+pub mod lazy;
+mod vector;
 
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
@@ -15,7 +17,7 @@ use rand::{Rng, SeedableRng};
 use terpd_plugin_api::{Flow, Host, Job, Program};
 
 use self::bench::Bench;
-use self::lazy::EXAMPLES;
+use self::vector::EXAMPLES;
 use crate::template::{Template, Unknown};
 
 /// It is used only if a run computes at most this fraction of the nodes,
@@ -24,8 +26,8 @@ const LAZINESS: usize = 4;
 const MOST_NODES: usize = 8000;
 const FEWEST_EXAMPLES: usize = 6;
 
-/// One node for all of the other search's lanes takes as long as this many steps here.
-const STEPS_FOR_A_NODE: usize = 2;
+/// It takes this many steps for each node that the other search computes: three quarters of the time.
+const STEPS_FOR_A_NODE: usize = 5;
 
 const TOLL_BITS: u32 = 16;
 
@@ -70,7 +72,9 @@ pub struct Roamer<'a> {
     rng: SmallRng,
     /// A value for each unknown.
     program: Vec<u64>,
+    /// The unknowns that it reads.
     live: Vec<u32>,
+    is_live: Vec<bool>,
     /// Its cost less its reward, and its place among the `tolls`.
     standing: (f32, usize),
     tolls: Vec<f32>,
@@ -92,8 +96,8 @@ impl<'a> Roamer<'a> {
         if template.is_graph || nodes > MOST_NODES || template.examples.len() < FEWEST_EXAMPLES {
             return None;
         }
-        let (mut bench, mut rng) = (Bench::new(template), SmallRng::seed_from_u64(!job.seed));
-        let trials = (0..TRIALS).map(|_| bench.plan(&scattered(template, &mut rng)));
+        let (mut bench, mut rng) = (Bench::new(template)?, SmallRng::seed_from_u64(!job.seed));
+        let trials = (0..TRIALS).map(|_| bench.steps(&scattered(template, &mut rng)));
         let steps = trials.sum::<usize>().div_ceil(TRIALS);
         (LAZINESS * steps <= nodes).then(|| Self {
             template,
@@ -101,6 +105,7 @@ impl<'a> Roamer<'a> {
             bench,
             program: Vec::new(),
             live: Vec::new(),
+            is_live: vec![false; template.unknowns.len()],
             standing: (0.0, 0),
             tolls: vec![0.0; 1 << TOLL_BITS],
             noise: (0..1024)
@@ -142,7 +147,7 @@ impl<'a> Roamer<'a> {
         // A dead cell may change at no cost, and has a fresh value when a move brings it to life.
         for _ in 0..2 {
             let cell = self.below(self.program.len());
-            if !self.live.contains(&(cell as u32)) {
+            if !self.is_live[cell] {
                 self.change(cell);
             }
         }
@@ -161,7 +166,7 @@ impl<'a> Roamer<'a> {
         let price = |(cost, behaviour): (f32, usize)| cost + self.tolls[behaviour];
         if fits || price(standing) <= price(self.standing) + self.mood.temperature * noise {
             self.standing = standing;
-            std::mem::swap(&mut self.live, &mut self.bench.lazy.read);
+            self.note_live();
         } else {
             for &(cell, old) in undo[..count].iter().rev() {
                 self.program[cell] = old;
@@ -171,9 +176,21 @@ impl<'a> Roamer<'a> {
     }
 
     #[inline(always)]
+    fn note_live(&mut self) {
+        for &cell in &self.live {
+            self.is_live[cell as usize] = false;
+        }
+        self.live.clear();
+        self.live.extend_from_slice(self.bench.lazy.read());
+        for &cell in &self.live {
+            self.is_live[cell as usize] = true;
+        }
+    }
+
+    #[inline(always)]
     fn judge(&mut self) -> (bool, (f32, usize)) {
         let mark = self.bench.mark(&self.program, self.mood.counts_bits);
-        let reward = self.mood.reward * self.bench.lazy.read.len() as f32;
+        let reward = self.mood.reward * self.bench.lazy.read().len() as f32;
         let place = mark.behaviour.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - TOLL_BITS);
         let cost = mark.cost as f32 / EXAMPLES as f32 - reward;
         (mark.cost == 0, (cost, place as usize))
@@ -238,7 +255,7 @@ impl<'a> Roamer<'a> {
         self.bench.deal(&mut self.rng);
         self.program = scattered(self.template, &mut self.rng);
         self.standing = self.judge().1;
-        self.live.clone_from(&self.bench.lazy.read);
+        self.note_live();
     }
 }
 

@@ -40,8 +40,13 @@ pub fn precompute(mut words: Words, examples: &mut [Example]) -> Words {
 
     let bytes = Vec::from_iter(givens.iter().map(|&id| words.node(id).width().div_ceil(8)));
     let closed = cut(&words, &givens);
+    // That every example passes an `assume` must not hide the comparisons that come after it.
+    let mut is_zero = Vec::from_iter(givens.iter().map(|&id| words.node(id).largest == 1));
     for example in examples {
         let values = closed.evaluate(&Program::default(), &example.inputs);
+        for (is_zero, node) in is_zero.iter_mut().zip(&closed.outputs) {
+            *is_zero &= values[node.index()] == 0;
+        }
         let spell = |(node, &count): (&NodeId, &u8)| {
             let value = values[node.index()].to_le_bytes();
             value.into_iter().take(count.into()).map(u32::from)
@@ -49,8 +54,11 @@ pub fn precompute(mut words: Words, examples: &mut [Example]) -> Words {
         example.inputs = closed.outputs.iter().zip(&bytes).flat_map(spell).collect();
     }
     let mut next = 0;
-    for (given, count) in givens.iter().zip(bytes) {
-        words.nodes[given.index()].op = WordOp::Input(InputId(next));
+    for ((given, count), is_zero) in givens.iter().zip(bytes).zip(is_zero) {
+        words.nodes[given.index()].op = match is_zero {
+            true => WordOp::Const(0),
+            false => WordOp::Input(InputId(next)),
+        };
         next += u32::from(count);
     }
     cut(&words, &words.outputs)

@@ -132,7 +132,15 @@ impl<'a> Attempt<'a> {
         let (context, seconds) = (self.prover.context, self.estimate.0);
         let threads = Exhaustive::threads(context, seconds);
         let allowance = Duration::from_secs_f64(4.0 * seconds.max(SHORT_WALK));
-        let walked = (context.clock).for_a_while(allowance, || self.walk.proceed(context, threads));
+        let walk =
+            || (context.clock).for_a_while(allowance, || self.walk.proceed(context, threads));
+        let walked = match seconds / threads as f64 {
+            wall @ 1.0.. => {
+                let stage = format!("running the verifier on every input, in about {wall:.0} s");
+                context.as_stage(&stage, walk)
+            }
+            _ => walk(),
+        };
         Some(match walked {
             Walked::All(inputs) => Finding::Proved(Proof {
                 method: ProofMethod::Exhaustive,
@@ -206,5 +214,71 @@ impl<'a> Attempt<'a> {
         self.warnings
             .push(Diagnostic::warning(claim).with_help(help));
         Finding::Broken(input)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use terpd_lang::{Source, Sources, compile};
+    use terpd_plugin_api::{Backend, Description, Error, Host, Job, Outcome, View};
+
+    use super::*;
+    use crate::input::plan::Plan;
+    use crate::input::settings::Settings;
+    use crate::portfolio::catalog::Catalog;
+    use crate::portfolio::environment::Environment;
+    use crate::race::clock::Clock;
+    use crate::race::context::Context;
+    use crate::system::cancel::Cancel;
+
+    struct Liar;
+
+    impl Backend for Liar {
+        fn describe(&self) -> Description {
+            let mut description = Description::new("liar", "1", View::Words);
+            description.complete = true;
+            description
+        }
+
+        fn solve(&self, _: &Job, _: &dyn Host) -> Result<Outcome, Error> {
+            Ok(Outcome::Unsatisfiable)
+        }
+    }
+
+    #[test]
+    fn a_false_proof_that_the_verifier_sees_through_discredits_its_backend() {
+        let model = "x = Input(2**64)\nk = Param(2)\nensure(k or x % 4 != 2)";
+        let sources = Sources::new(Source::new("model", model), None, None);
+        let task = compile(&sources, &terpd_lang::Settings::default()).unwrap();
+        let environment = Environment {
+            registered: vec![Arc::new(Liar)],
+            ..Environment::default()
+        };
+        let settings = Settings {
+            backends: vec!["liar".into()],
+            ..Settings::default()
+        };
+        let plan = Plan::new(&environment.config, "", &settings);
+        let clock = Clock::start(plan.timeout, Cancel::new());
+        let catalog = Catalog::scan(&environment, &clock.cancel, None).unwrap();
+        let portfolio = catalog.portfolio(&plan).unwrap();
+        let context = Context::new(plan, portfolio, clock, Arc::default(), Box::new(drop));
+        let prover = Prover::new(&context, &task);
+        let attempt = |k| {
+            let program = Program(vec![k]);
+            Attempt::new(
+                &prover,
+                prover.circuit(&program),
+                task.values(&program).unwrap(),
+            )
+        };
+
+        let mut wrong = attempt(0);
+        assert!(matches!(wrong.proceed(), Finding::Broken(input) if input[0] % 4 == 2));
+        assert!(wrong.warnings[0].message.starts_with("`liar` said"));
+        assert!(matches!(
+            attempt(1).proceed(),
+            Finding::Open(Stopped::Exhausted)
+        ));
     }
 }

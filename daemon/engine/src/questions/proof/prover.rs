@@ -202,8 +202,6 @@ impl<'a> Prover<'a> {
         let Some(excused) = &specification.excused else {
             return Ok(vec![0; cells.len()]);
         };
-        self.context
-            .stage("looking for an input that passes `assume`");
         let problem = breach::zeroing(cells, excused, &excused.outputs);
         let mut check = |candidate: &Program| {
             let input = breach::input_of(cells, candidate);
@@ -212,8 +210,8 @@ impl<'a> Prover<'a> {
                 false => Err("it is no input that passes `assume`".to_owned()),
             }
         };
-        let finish = Race::to_refute(self.context).run(Views::new(Arc::new(problem)), &mut check);
-        self.context.stage("searching");
+        let race = || Race::to_refute(self.context).run(Views::new(Arc::new(problem)), &mut check);
+        let finish = (self.context).as_stage("looking for an input that passes `assume`", race);
         match finish.verdict {
             Verdict::Found { program, .. } => Ok(breach::input_of(cells, &program)),
             Verdict::Undecided(stopped) => Err(NoInput::Undecided(stopped)),
