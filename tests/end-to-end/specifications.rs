@@ -138,7 +138,7 @@ fn a_backend_that_calls_every_program_right_is_not_believed_where_the_verifier_c
 fn rounds_start_no_process_and_an_incremental_plugin_goes_on_where_it_was() {
     // Each `k` but the last fails on an input of its own, which few samples are.
     let model = "x = Input(3001)\nk = Param(9)\nensure(k == 8 or x * 1237 % 3001 != 100 + k)";
-    for (name, is_asked_once) in [("honest", false), ("learner", true)] {
+    for (name, is_asked_once) in [("forgetful", false), ("learner", true)] {
         let sandbox = Sandbox::with_plugins(&[name]);
         sandbox.write("m.py", model);
         let words = format!("solve m.py --json --jobs 1 --backend {name} --option {name}.log=log");

@@ -31,22 +31,22 @@ const STEPS_FOR_A_NODE: usize = 5;
 
 const TOLL_BITS: u32 = 16;
 
-/// The candidates of the first run of each kind. Later ones are up to 2**`DOUBLINGS` times as long.
-const FIRST_LENGTH: u64 = 150_000;
-const DOUBLINGS: u32 = 5;
-
-/// The kinds of run, which take turns.
+/// The kinds of run, which take turns. Short programs fall to high tolls, and long ones to low.
 const MOODS: [Mood; 4] = [
-    Mood::new(false, 0.3, 0.01, 0.17),
-    Mood::new(true, 0.3, 0.02, 0.33),
-    Mood::new(false, 0.2, 0.003, 0.1),
-    Mood::new(true, 0.1, 0.001, 0.0),
+    Mood::new(false, 200_000, [0.3, 0.01, 0.17]),
+    Mood::new(true, 150_000, [0.3, 0.02, 0.33]),
+    Mood::new(true, 600_000, [0.1, 0.0015, 0.03]),
+    Mood::new(false, 1_500_000, [0.1, 0.0005, 0.07]),
 ];
+
+/// So many runs are of the first two kinds alone.
+const HASTY_RUNS: usize = 16;
 
 /// Costs are for one example, on which a miss is 16.
 #[derive(Clone, Copy)]
 struct Mood {
     counts_bits: bool,
+    candidates: u64,
     temperature: f32,
     /// What each candidate adds to the toll of the chain's behaviour.
     toll: f32,
@@ -55,9 +55,14 @@ struct Mood {
 }
 
 impl Mood {
-    const fn new(counts_bits: bool, temperature: f32, toll: f32, reward: f32) -> Self {
+    const fn new(
+        counts_bits: bool,
+        candidates: u64,
+        [temperature, toll, reward]: [f32; 3],
+    ) -> Self {
         Self {
             counts_bits,
+            candidates,
             temperature,
             toll,
             reward,
@@ -81,7 +86,7 @@ pub struct Roamer<'a> {
     /// Exponential variates.
     noise: Vec<f32>,
     mood: Mood,
-    runs: u32,
+    runs: usize,
     /// The candidates that this run has left.
     left: u64,
     /// The candidates that take as long as one run of the other search's kernel.
@@ -247,9 +252,13 @@ impl<'a> Roamer<'a> {
     }
 
     fn restart(&mut self) {
-        let cycle = self.runs / MOODS.len() as u32;
-        self.mood = MOODS[self.runs as usize % MOODS.len()];
-        self.left = FIRST_LENGTH << (cycle % (DOUBLINGS + 1));
+        let kinds = if self.runs < HASTY_RUNS {
+            2
+        } else {
+            MOODS.len()
+        };
+        self.mood = MOODS[self.runs % kinds];
+        self.left = self.mood.candidates;
         self.runs += 1;
         self.tolls.fill(0.0);
         self.bench.deal(&mut self.rng);

@@ -77,7 +77,9 @@ impl Backend for Misbehaving {
         let name = name();
         let start = job.start.as_ref().map(|program| &program.0);
         log(job, &format!("{name} seed={} start={start:?}", job.seed));
-        log(job, &format!("process {}", process::id()));
+        if name == "forgetful" || name == "learner" {
+            log(job, &format!("process {}", process::id()));
+        }
         let count = job.problem.params.len();
         let offer = |values| match host.offer(&Program(values)) {
             Flow::Continue => Ok(Outcome::GaveUp("that was all".into())),

@@ -230,9 +230,8 @@ mod tests {
             let mut builder = WordsBuilder::new();
             let mut nodes = Vec::from([0, 1].map(|at| builder.input(InputId(at), 6)));
             nodes.extend([1, 2, 3, 7, 15].map(|value| builder.constant(value)));
-            for operator in
-                (0..9).map(|at| (at < 8).then(|| *operators.choose(&mut random).unwrap()))
-            {
+            for at in 0..9 {
+                let operator = operators.choose(&mut random).copied().filter(|_| at < 8);
                 let recent = nodes[nodes.len() - random.random_range(1..=2)];
                 let mut pair = [recent, *nodes.choose(&mut random).unwrap()];
                 pair.rotate_left(random.random_range(0..2));

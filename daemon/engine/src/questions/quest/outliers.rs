@@ -5,6 +5,7 @@
 //! A group is a task like any other, on which each backend is at its best. Where groups decide
 //! nothing, the one Problem in which the outliers are unknowns does; the two take turns.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rand::SeedableRng;
@@ -56,6 +57,8 @@ struct Search<'q, 'a> {
     random: SmallRng,
     /// The last backend to refute a group.
     refuter: Option<String>,
+    /// The disjoint groups that have been refuted, and the backends that were discredited before.
+    refuted: (usize, usize),
 }
 
 impl<'q, 'a> Search<'q, 'a> {
@@ -66,6 +69,7 @@ impl<'q, 'a> Search<'q, 'a> {
             most,
             allowance: FIRST_ALLOWANCE,
             refuter: None,
+            refuted: (0, 0),
         }
     }
 
@@ -92,6 +96,8 @@ impl<'q, 'a> Search<'q, 'a> {
             let turn = self.allowance.saturating_mul(GROUPS_IN_A_TURN);
             if let Some(outcome) = clock.within(turn, || self.try_groups()) {
                 return outcome;
+            } else if let Some(outcome) = clock.within(turn, || self.grow_conflicts()) {
+                return outcome;
             }
             let turn = clock.elapsed().saturating_sub(began).max(turn / 2);
             match clock.for_a_while(turn, || hunt.settle(self.quest, self.most)) {
@@ -109,14 +115,11 @@ impl<'q, 'a> Search<'q, 'a> {
         let mut count = if self.quest.best.is_some() { enough } else { 1 };
         loop {
             if count > self.quest.lessons.fewest_outliers {
-                let mut refuted = 0;
+                self.begin_count();
                 for group in self.deal(count) {
                     let clock = &self.quest.context.clock;
                     match clock.for_a_while(self.allowance, || self.try_group(group)) {
-                        Some(Outcome::Impossible(backend)) => {
-                            (self.refuter, refuted) = (backend, refuted + 1);
-                            self.raise_bound(refuted);
-                        }
+                        Some(Outcome::Impossible(backend)) => self.count_refuted(backend),
                         Some(found @ Outcome::Found(_)) => return Some(found),
                         _ if clock.stopped().is_some() => return None,
                         _ => {}
@@ -130,6 +133,51 @@ impl<'q, 'a> Search<'q, 'a> {
             }
             count = enough.min(2 * count);
         }
+    }
+
+    /// Where wrong rows are many, an even share of the right ones says too little. So each outlier of
+    /// the best program gets just the rows that it conflicts with.
+    fn grow_conflicts(&mut self) -> Option<Outcome> {
+        let mut outliers = self.quest.best.as_ref()?.outliers.clone();
+        let mut taken = BTreeSet::from_iter(outliers.iter().copied());
+        outliers.shuffle(&mut self.random);
+        self.begin_count();
+        for outlier in outliers {
+            let mut rows = vec![outlier];
+            loop {
+                match self.fit(&rows, None) {
+                    Outcome::Found(fit) if fit.outliers.len() <= self.most => {
+                        return Some(Outcome::Found(fit));
+                    }
+                    Outcome::Found(mut fit) => {
+                        fit.outliers.retain(|row| !taken.contains(row));
+                        match fit.outliers.choose(&mut self.random) {
+                            Some(&row) => rows.push(row),
+                            None => break,
+                        }
+                    }
+                    Outcome::Impossible(backend) => {
+                        self.count_refuted(backend);
+                        taken.extend(self.shrunk(rows));
+                        break;
+                    }
+                    Outcome::Undecided(_) => return None,
+                }
+            }
+        }
+        let is_settled = self.quest.lessons.fewest_outliers > self.most;
+        is_settled.then(|| Outcome::Impossible(self.refuter.take()))
+    }
+
+    /// Rows without a program, less those that they do not need. The last is needed.
+    fn shrunk(&mut self, mut rows: Vec<usize>) -> Vec<usize> {
+        for at in (1..rows.len() - 1).rev() {
+            let rest = [&rows[..at], &rows[at + 1..]].concat();
+            if matches!(self.fit(&rest, None), Outcome::Impossible(_)) {
+                rows = rest;
+            }
+        }
+        rows
     }
 
     /// Disjoint groups of nearly one size, which share out the best program's outliers evenly.
@@ -180,6 +228,19 @@ impl<'q, 'a> Search<'q, 'a> {
         let outcome = hunt.settle(self.quest, self.most);
         hunt.end(self.quest);
         outcome
+    }
+
+    fn begin_count(&mut self) {
+        self.refuted = (0, self.quest.context.discredited.borrow().len());
+    }
+
+    /// One more of the disjoint groups has no program.
+    fn count_refuted(&mut self, backend: Option<String>) {
+        if self.quest.context.discredited.borrow().len() > self.refuted.1 {
+            self.begin_count();
+        }
+        (self.refuter, self.refuted.0) = (backend, self.refuted.0 + 1);
+        self.raise_bound(self.refuted.0);
     }
 
     fn raise_bound(&mut self, fewest: usize) {
