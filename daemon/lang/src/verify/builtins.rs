@@ -8,6 +8,7 @@ use dashu_int::ops::Abs;
 use super::failure::{Outcome, fault};
 use super::machine::{Machine, check_length};
 use super::number;
+use super::tables::as_pair;
 use super::value::{Entries, Key, Range, Sequence, Value};
 use crate::syntax::{
     BUILTINS, Builtin, Expr, ExprKind, Operator, Span, Symbol, has_keywords, keywords,
@@ -40,6 +41,11 @@ impl Machine<'_> {
                     Ok(false)
                 })?;
                 found.map_or_else(|| fault(span, "the generator has no item"), Ok)
+            }
+            (Builtin::Dict, Some(ExprKind::List(pairs)), 1)
+                if pairs.iter().all(|pair| as_pair(pair).is_some()) =>
+            {
+                self.written_table(pairs.iter().filter_map(as_pair), pairs.len(), span)
             }
             (_, Some(kind), 1) if !matches!(kind, ExprKind::Starred(_) | ExprKind::Keyword(..)) => {
                 match (builtin, self.value(&arguments[0])?) {

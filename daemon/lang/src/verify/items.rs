@@ -103,6 +103,11 @@ impl Machine<'_> {
         let length = self.length(items, span)?;
         check_length(length, span)?;
         self.spend(length / 2, span)?;
+        if let Some(list) = items.as_list() {
+            return Ok(list.borrow().clone());
+        } else if let Some(tuple) = items.as_tuple() {
+            return Ok(tuple.to_vec());
+        }
         let (mut cursor, mut all) = (self.cursor(items, span)?, Vec::with_capacity(length));
         while let Some(item) = self.advance(&mut cursor, span)? {
             all.push(item);

@@ -4,9 +4,38 @@ use super::failure::{Outcome, fault};
 use super::lists::no_such_method;
 use super::machine::{Machine, check_length};
 use super::value::{Entries, Key, Table, Value};
-use crate::syntax::{Method, Operator, Span};
+use crate::syntax::{Expr, ExprKind, Method, Operator, Span};
+
+/// The key and the value of an item of `{key: value, ...}`.
+pub fn as_pair(item: &Expr) -> Option<&[Expr; 2]> {
+    let ExprKind::Tuple(parts) = &item.kind else {
+        return None;
+    };
+    let is_plain = |part: &Expr| !matches!(part.kind, ExprKind::Starred(_));
+    parts
+        .as_slice()
+        .try_into()
+        .ok()
+        .filter(|_| parts.iter().all(is_plain))
+}
 
 impl Machine<'_> {
+    /// `{key: value, ...}`, without a tuple for each pair: a model may write one at every step.
+    pub fn written_table<'e>(
+        &mut self,
+        pairs: impl Iterator<Item = &'e [Expr; 2]>,
+        count: usize,
+        span: Span,
+    ) -> Outcome<Value> {
+        self.spend(4 * count, span)?;
+        let mut entries = Entries::with_capacity_and_hasher(count, Default::default());
+        for [key, value] in pairs {
+            let (key, value) = (self.value(key)?, self.value(value)?);
+            entries.insert(self.key(&key, span)?, value);
+        }
+        Ok(Value::table(entries, false))
+    }
+
     /// `value` as a key, with the cells in it read.
     pub fn key(&mut self, value: &Value, span: Span) -> Outcome<Key> {
         if let Some(items) = value.as_tuple() {

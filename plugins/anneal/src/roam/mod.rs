@@ -32,14 +32,15 @@ const STEPS_FOR_A_NODE: usize = 5;
 const TOLL_BITS: u32 = 16;
 
 /// The kinds of run, which take turns. Short programs fall to high tolls, and long ones to low.
-const MOODS: [Mood; 4] = [
+const MOODS: [Mood; 5] = [
     Mood::new(false, 200_000, [0.3, 0.01, 0.17]),
+    Mood::new(false, 200_000, [0.3, 0.06, 0.6]),
     Mood::new(true, 150_000, [0.3, 0.02, 0.33]),
     Mood::new(true, 600_000, [0.1, 0.0015, 0.03]),
     Mood::new(false, 1_500_000, [0.1, 0.0005, 0.07]),
 ];
 
-/// So many runs are of the first two kinds alone.
+/// So many runs are of the first three kinds alone.
 const HASTY_RUNS: usize = 16;
 
 /// Costs are for one example, on which a miss is 16.
@@ -253,7 +254,7 @@ impl<'a> Roamer<'a> {
 
     fn restart(&mut self) {
         let kinds = if self.runs < HASTY_RUNS {
-            2
+            3
         } else {
             MOODS.len()
         };

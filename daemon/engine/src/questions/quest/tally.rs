@@ -83,7 +83,10 @@ impl Tally {
             return self.backends.push(next);
         };
         let seconds = rounded(known.seconds + next.seconds);
-        if gravity(next.outcome) >= gravity(known.outcome) {
+        // That one Problem was too large for a backend is no news if it had its part in others.
+        let is_trifle =
+            next.outcome == BackendOutcome::GaveUp && known.outcome == BackendOutcome::Cancelled;
+        if gravity(next.outcome) >= gravity(known.outcome) && !is_trifle {
             *known = next;
         }
         known.seconds = seconds;
