@@ -1,9 +1,10 @@
 //! The seeds that are in a race: starting, pausing and ending them, as the schedule says.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use crossbeam::channel::Sender;
-use terpd_plugin_api::Outcome;
+use crossbeam::channel::{Receiver, Sender};
+use terpd_plugin_api::{Outcome, Program, Progress};
 
 use super::context::Context;
 use super::record::Record;
@@ -14,8 +15,12 @@ use crate::backend::checkpoint::RunState;
 use crate::backend::fault::Fault;
 use crate::backend::views::Views;
 use crate::input::config::file::Entry;
+use crate::input::plan::CORES;
 use crate::report::backend::BackendReport;
 use crate::report::event::Event;
+
+/// When time is up, backends get this long to report their nearest miss and return.
+const WIND_DOWN: Duration = Duration::from_millis(50);
 
 /// A seed that lacks examples is left for at least this many seconds to make an offer.
 const LEAST_TIME_BEHIND: f64 = 0.05;
@@ -117,6 +122,56 @@ impl<'a> Field<'a> {
         }
         self.records[id.member].note_ending(ended);
         self.start_no_more(id.member);
+    }
+
+    pub fn relay(&mut self, id: SeedId, mut progress: Progress) {
+        let views = self.views.as_ref();
+        let is_admitted = |near: &Program| views.is_some_and(|views| views.problem.admits(near));
+        progress.nearest.take_if(|near| !is_admitted(near));
+        self.records[id.member].note_progress(id.instance, &mut progress);
+        self.context.emit(Event::Progress {
+            backend: self.label(id.member).into(),
+            instance: id.instance,
+            seconds: self.schedule.seconds(id.member),
+            progress,
+        });
+    }
+
+    /// Asks the running backends to stop, and hears their last words.
+    pub fn wind_down(&mut self, messages: &Receiver<(SeedId, Message)>) {
+        let records = &mut self.records;
+        if self.context.plan.launcher.is_empty() {
+            // Seeds that crowd the cores would keep the others, and this thread, from ending.
+            for record in records.iter_mut() {
+                record.retire_beyond(*CORES, self.context.plan.measure_memory);
+            }
+        }
+        let mut asked = Vec::new();
+        for (member, record) in records.iter().enumerate() {
+            for (instance, seed) in record.seeds.iter().enumerate() {
+                let Some(seed) = seed else { continue };
+                if record.opened && seed.control.checkpoint.get() == RunState::Run {
+                    seed.control.set(RunState::Stop);
+                    asked.push(SeedId { member, instance });
+                }
+            }
+        }
+        let deadline = Instant::now() + WIND_DOWN;
+        while !asked.is_empty() && Instant::now() < deadline {
+            match messages.recv_deadline(deadline) {
+                Ok((id, Message::Progress(progress))) => self.relay(id, progress),
+                Ok((id, Message::Ended(_))) => asked.retain(|&other| other != id),
+                _ => {}
+            }
+        }
+        asked.dedup_by_key(|id| id.member);
+        for id in asked {
+            let note = format!(
+                "it had not stopped {} ms after cancellation",
+                WIND_DOWN.as_millis()
+            );
+            self.records[id.member].notes.push(note);
+        }
     }
 
     pub fn dismiss_all(&mut self) {

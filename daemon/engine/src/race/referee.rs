@@ -4,25 +4,20 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, select};
-use terpd_plugin_api::{Example, Outcome, Program, Progress};
+use terpd_plugin_api::{Example, Outcome, Program};
 
 use super::context::Context;
 use super::field::Field;
 use super::relay::{Message, Rejection, SeedId};
 use super::verdict::{Check, Finish, Verdict, malformation};
-use crate::backend::checkpoint::RunState;
 use crate::backend::views::Views;
 use crate::input::config::file::Entry;
-use crate::input::plan::CORES;
 use crate::report::backend::BackendOutcome;
 use crate::report::event::Event;
 use crate::report::result::Stopped;
-
-/// When time is up, backends get this long to report their nearest miss and return.
-const WIND_DOWN: Duration = Duration::from_millis(50);
 
 /// Where a proof is expected, a backend that cannot give one joins this many seconds later, with
 /// this much of its share.
@@ -159,7 +154,8 @@ impl<'a> Race<'a> {
             Verdict::Found { backend, .. } => (backend.as_deref(), BackendOutcome::Solved),
             Verdict::Impossible { backend } => (backend.as_deref(), BackendOutcome::Unsatisfiable),
             Verdict::Undecided(_) => {
-                self.wind_down();
+                self.finder = None;
+                self.field.wind_down(&self.messages);
                 (None, BackendOutcome::Cancelled)
             }
         };
@@ -264,7 +260,7 @@ impl<'a> Race<'a> {
                 }
             }
             Message::Opened { .. } => {}
-            Message::Progress(progress) => self.relay(id, progress),
+            Message::Progress(progress) => self.field.relay(id, progress),
             Message::Candidate(program, rejection) => {
                 let malformed = malformation(&views.problem, &program);
                 let checked = malformed.clone().map_or_else(|| check(&program), Err);
@@ -306,57 +302,6 @@ impl<'a> Race<'a> {
         if let Some(seed) = &mut self.field.records[id.member].seeds[id.instance] {
             seed.behind_since = None;
             let _ = rejection.send(Arc::clone(views));
-        }
-    }
-
-    fn relay(&mut self, id: SeedId, mut progress: Progress) {
-        let views = self.field.views.as_ref();
-        let is_admitted = |near: &Program| views.is_some_and(|views| views.problem.admits(near));
-        progress.nearest.take_if(|near| !is_admitted(near));
-        self.field.records[id.member].note_progress(id.instance, &mut progress);
-        self.context.emit(Event::Progress {
-            backend: self.field.label(id.member).into(),
-            instance: id.instance,
-            seconds: self.field.schedule.seconds(id.member),
-            progress,
-        });
-    }
-
-    /// Asks the running backends to stop, and hears their last words.
-    fn wind_down(&mut self) {
-        self.finder = None;
-        let records = &mut self.field.records;
-        if self.context.plan.launcher.is_empty() {
-            // Seeds that crowd the cores would keep the others, and this thread, from ending.
-            for record in records.iter_mut() {
-                record.retire_beyond(*CORES, self.context.plan.measure_memory);
-            }
-        }
-        let mut asked = Vec::new();
-        for (member, record) in records.iter().enumerate() {
-            for (instance, seed) in record.seeds.iter().enumerate() {
-                let Some(seed) = seed else { continue };
-                if record.opened && seed.control.checkpoint.get() == RunState::Run {
-                    seed.control.set(RunState::Stop);
-                    asked.push(SeedId { member, instance });
-                }
-            }
-        }
-        let deadline = Instant::now() + WIND_DOWN;
-        while !asked.is_empty() && Instant::now() < deadline {
-            match self.messages.recv_deadline(deadline) {
-                Ok((id, Message::Progress(progress))) => self.relay(id, progress),
-                Ok((id, Message::Ended(_))) => asked.retain(|&other| other != id),
-                _ => {}
-            }
-        }
-        asked.dedup_by_key(|id| id.member);
-        for id in asked {
-            let note = format!(
-                "it had not stopped {} ms after cancellation",
-                WIND_DOWN.as_millis()
-            );
-            self.field.records[id.member].notes.push(note);
         }
     }
 }

@@ -3,18 +3,20 @@
 //! A [`Quest`] holds what has been found so far. A `Hunt` is one race for a program that meets some
 //! `Terms`, whose Problem grows with each counterexample. `outliers` and `cost` choose the terms.
 
+mod assess;
 mod cost;
 mod hunt;
 mod outliers;
+mod standing;
 mod tally;
 pub mod terms;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use terpd_lang::{Diagnostic, Ending, Task, Values};
+use terpd_lang::{Diagnostic, Task, Values};
 use terpd_plugin_api::Program;
 
 use self::hunt::Hunt;
@@ -25,9 +27,8 @@ use super::proof::attempt::{Attempt, Finding};
 use super::proof::prover::{NoInput, Prover};
 use crate::race::context::Context;
 use crate::race::referee::Race;
-use crate::report::event::Event;
 use crate::report::result::{Report, Stopped};
-use crate::report::specification::{Cost, Lessons, Outliers, Proof, Standing};
+use crate::report::specification::{Lessons, Proof};
 
 /// A program that the verifier has passed under some terms.
 #[derive(Clone)]
@@ -185,14 +186,6 @@ impl<'a> Quest<'a> {
         }
     }
 
-    /// Has the verifier hold a program of the task against `terms` and the inputs so far.
-    pub fn assess(&self, terms: &Terms, program: &Program) -> Result<Fit, String> {
-        let began = Instant::now();
-        let assessed = self.verify(terms, program);
-        self.verifying.update(|sum| sum + began.elapsed());
-        assessed
-    }
-
     /// Gives a program its proof if it needs one. If it is wrong, the input that shows that is kept.
     pub fn prove(&mut self, fit: &mut Fit) -> Result<bool, Stopped> {
         if !self.task.needs_proof() {
@@ -205,80 +198,12 @@ impl<'a> Quest<'a> {
         self.note(fit, attempt, finding)
     }
 
-    /// Writes down all but the status.
-    pub fn write(self, report: &mut Report) {
-        let (standing, best) = (self.standing(), self.best.as_ref());
-        report.tolerated = self.tolerated;
-        report.cost = standing.cost;
-        report.proof = best.and_then(|fit| fit.proof.clone());
-        report.outliers = best
-            .filter(|_| self.tolerated.is_some())
-            .map(|fit| Outliers {
-                examples: fit.outliers.clone(),
-                fewest: fit.outliers.len() <= self.lessons.fewest_outliers,
-            });
-        report.values = best.map(|fit| fit.params.clone());
-        report.unproved = self.unproved.filter(|_| best.is_none());
-        let found = self.lessons.inputs[self.lessons.samples..].iter();
-        let values = |input: &Vec<u32>| self.task.example_values(&self.prover.example(input)).0;
-        report.counterexamples = found.map(values).collect();
-        report.lessons = self.lessons;
-        self.tally.write(report);
-    }
-
     fn on_all_rows(&self, slack: usize) -> Terms {
         Terms {
             rows: (0..self.task.words().examples.len()).collect(),
             slack,
             ..Terms::default()
         }
-    }
-
-    fn verify(&self, terms: &Terms, program: &Program) -> Result<Fit, String> {
-        let (task, clock) = (self.task, &self.context.clock);
-        let params = task.values(program).ok_or("it does not fit the model")?;
-        let agrees = |essence: &terms::Essence| {
-            (essence.iter()).all(|&(param, value)| program.0[param.index()] == value)
-        };
-        if terms.excluded.iter().any(agrees) {
-            return Err("it is a program that was found before".into());
-        }
-        let (mut outliers, mut slack, mut cost) = (Vec::new(), terms.slack, None);
-        let rows = task.words().examples.len();
-        for at in 0..rows + self.lessons.inputs.len() {
-            if clock.stopped().is_some() {
-                return Err("verification was stopped".into());
-            }
-            let ending = match at.checked_sub(rows) {
-                None => task.ending(&params, 0, at),
-                Some(at) => task.judge(&params, &self.prover.example(&self.lessons.inputs[at])),
-            };
-            match ending {
-                Ok(Ending::Passed(own)) => cost = cost.or(own),
-                Ok(Ending::Excused) => {}
-                Err(failure) if at >= rows => return Err(format!("on an input, {failure}")),
-                Err(failure) => {
-                    let is_asked = terms.rows.binary_search(&at).is_ok();
-                    slack = (slack.checked_sub(is_asked.into())).ok_or_else(|| {
-                        format!("on example {at}, {}", failure.diagnostic.message)
-                    })?;
-                    outliers.push(at);
-                }
-            }
-        }
-        let objective = task.specification().cost.as_ref();
-        let rank = objective.zip(cost).and_then(|(it, cost)| it.rank_of(cost));
-        if terms.ranks != Ranks::Any && !rank.is_some_and(|rank| terms.ranks.allow(rank)) {
-            return Err("its cost is not within the bound".into());
-        }
-        Ok(Fit {
-            program: program.clone(),
-            params,
-            outliers,
-            rank,
-            proof: None,
-            backend: None,
-        })
     }
 
     /// Runs a program on edge and random inputs, and begins its proof if none of them breaks it.
@@ -333,31 +258,5 @@ impl<'a> Quest<'a> {
 
     fn forget_bounds(&mut self) {
         (self.lessons.fewest_outliers, self.lessons.least_rank) = (0, 0);
-    }
-
-    fn announce(&self, is_proving: bool) {
-        self.context.emit(Event::Standing(Standing {
-            is_proving,
-            ..self.standing()
-        }));
-    }
-
-    fn standing(&self) -> Standing {
-        let (best, lessons) = (self.best.as_ref(), &self.lessons);
-        let outliers = best.map(|fit| fit.outliers.len());
-        let objective = self.task.specification().cost.as_ref();
-        let rank = best.and_then(|fit| fit.rank);
-        Standing {
-            counterexamples: lessons.inputs.len() - lessons.samples,
-            is_proving: false,
-            outliers: outliers.filter(|_| self.tolerated.is_some()),
-            fewest_outliers: lessons.fewest_outliers,
-            cost: objective.zip(rank).map(|(objective, rank)| Cost {
-                value: objective.value_at(rank),
-                proved: rank <= lessons.least_rank && outliers <= Some(lessons.fewest_outliers),
-                bound: objective.value_at(lessons.least_rank),
-                is_gain: objective.is_gain,
-            }),
-        }
     }
 }
