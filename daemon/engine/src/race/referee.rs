@@ -33,7 +33,6 @@ pub(crate) struct Race<'a> {
     finder: Option<(SeedId, Rejection)>,
     /// Whether backends have been asked.
     has_begun: bool,
-    /// How long it has run.
     age: Duration,
 }
 
@@ -129,6 +128,11 @@ impl<'a> Race<'a> {
             self.context.deciders.borrow_mut().extend(backend.clone());
         }
         verdict
+    }
+
+    /// How long it has run.
+    pub fn age(&self) -> Duration {
+        self.age
     }
 
     /// Frees the cores until the race proceeds.

@@ -1,9 +1,8 @@
 //! Evaluates expressions.
 
-use std::rc::Rc;
-
 use super::failure::{Outcome, fault};
 use super::machine::{Machine, check_length};
+use super::shared_text::shared_text;
 use super::value::Value;
 use crate::syntax::{Clause, Expr, ExprKind, Name, Span};
 
@@ -118,7 +117,7 @@ impl Machine<'_> {
             | ExprKind::Conditional(_)
             | ExprKind::Call(..) => return self.value(expression),
             ExprKind::Big(number) => number.clone().into(),
-            ExprKind::Str(text) => Value::Text(Rc::new(text.clone())),
+            ExprKind::Str(text) => Value::Text(shared_text(text)),
             ExprKind::None => Value::None,
             ExprKind::Nothing => {
                 self.returns_nothing = true;

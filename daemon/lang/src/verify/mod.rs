@@ -20,6 +20,7 @@ mod machine;
 mod memory;
 mod number;
 mod operators;
+mod shared_text;
 mod small;
 mod sorting;
 mod statement;

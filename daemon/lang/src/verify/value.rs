@@ -10,6 +10,7 @@ use dashu_int::IBig;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::shared_text::shared_text;
 use crate::limits;
 use crate::syntax::{Builtin, FunctionId};
 use crate::value::Value as Datum;
@@ -98,7 +99,7 @@ impl Value {
                 Ok(small) => Value::Int(small),
                 Err(_) => IBig::from(*number).into(),
             }),
-            Datum::Text(text) => Some(Value::Text(Rc::new(text.clone()))),
+            Datum::Text(text) => Some(Value::Text(shared_text(text))),
             Datum::Unset | Datum::List(_) => None,
         }
     }

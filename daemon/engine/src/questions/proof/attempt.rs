@@ -21,7 +21,7 @@ const FEW_RUNS: f64 = 5000.0;
 const SHORT_WALK: f64 = 0.1;
 
 /// The solvers get this fraction of the time that the walk would take, before it begins.
-const HEAD_START: f64 = 0.25;
+const HEAD_START: f64 = 0.125;
 
 /// How often it looks whether a backend is left that can prove anything.
 const TURN: Duration = Duration::from_millis(100);
@@ -119,6 +119,7 @@ impl<'a> Attempt<'a> {
         // A first estimate may have missed the few large branches, or have met only those.
         let effort = (self.raced.as_secs_f64() * 25.0) as u32;
         if effort > 4 * self.estimate.1 && self.estimate.1 < 100 && self.estimate.0 < 1e9 {
+            self.hold();
             self.estimate = (self.walk.estimate(effort).1, effort);
         }
         let wall = wall(self.estimate.0);

@@ -14,10 +14,12 @@ use crate::race::referee::Race;
 use crate::race::verdict::Verdict;
 use crate::report::result::Stopped;
 
-/// A program may be hard to prove for no good reason, as when it multiplies by a sign. After this
-/// long another is looked for, and then after twice as long, up to so many times.
-const FIRST_PATIENCE: Duration = Duration::from_millis(100);
-const RIVALS: u32 = 4;
+/// A program may be hard to prove for no good reason, as when it multiplies by a sign. So up to this
+/// many others are looked for, each for as long as its proof has just had.
+const RIVALS: u32 = 12;
+
+/// That is as long as it took to find, or at least this. It grows by a quarter each time.
+const LEAST_PATIENCE: Duration = Duration::from_millis(30);
 
 pub(super) struct Hunt<'a> {
     pub terms: Terms,
@@ -176,7 +178,10 @@ impl<'a> Hunt<'a> {
             if pending.rivals == RIVALS || pending.attempt.is_walking() {
                 break pending.attempt.proceed();
             }
-            let patience = FIRST_PATIENCE * (1 << pending.rivals);
+            let searched = self.race.as_ref().map_or(Duration::ZERO, Race::age);
+            let patience = searched
+                .max(LEAST_PATIENCE)
+                .mul_f64(1.25_f64.powf(pending.rivals.into()));
             match clock.for_a_while(patience, || pending.attempt.proceed()) {
                 Finding::Open(Stopped::Timeout) if clock.stopped().is_none() => {}
                 finding => break finding,
