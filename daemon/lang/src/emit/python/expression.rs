@@ -1,13 +1,12 @@
 //! Writes expressions, with the parentheses that they need.
 
-use std::fmt::Write;
-
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, PowerOfTwo, UnsignedAbs};
 
 use super::code::{Brackets, Expr, Op, Signature, Spelling};
 use super::names::Names;
 use super::piece::{Piece, WIDTH, text};
+use super::strings::quoted;
 use crate::limits::with_stack;
 use crate::syntax::{Comparison, Operator};
 
@@ -29,23 +28,6 @@ enum Level {
     Unary,
     Power,
     Atom,
-}
-
-/// A string literal. Whatever is not plainly visible is escaped.
-pub fn quoted(text: &str) -> String {
-    let mut out = String::from('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' => out.extend(['\\', character]),
-            '\n' => out += "\\n",
-            '\t' => out += "\\t",
-            ' '..='~' => out.push(character),
-            _ if character.is_alphanumeric() => out.push(character),
-            '\0'..='\u{ffff}' => _ = write!(out, "\\u{:04x}", u32::from(character)),
-            _ => _ = write!(out, "\\U{:08x}", u32::from(character)),
-        }
-    }
-    out + "\""
 }
 
 pub fn symbol(operator: Operator) -> &'static str {
@@ -235,6 +217,7 @@ impl Names {
                     Level::Choice,
                 )
             }
+            Op::Call if let Some(formatted) = self.formatted(code) => atom(text(formatted)),
             Op::Call => match args {
                 [_, only] if only.op == Op::Comprehension(Brackets::Generator) => {
                     suffixed(self.piece(only))

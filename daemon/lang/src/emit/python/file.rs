@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::code::{Expr, Module, Op, Role, Signature, Stmt, Var};
-use super::expression::{quoted, symbol};
+use super::expression::symbol;
 use super::names::Names;
 use super::piece::{INDENT, Piece, text};
 use super::runtime;
+use super::strings::quoted;
 use crate::diagnostic::printable;
 use crate::limits::with_stack;
 
@@ -20,6 +21,11 @@ pub fn write(module: &Module, title: &str) -> String {
         is_procedure: false,
     };
     let mut parts = vec![format!("\"\"{}\"\"\n", quoted(title))];
+    let modules = names.globals.iter().filter_map(|name| name.split_once('.'));
+    let imports = BTreeSet::from_iter(modules.map(|(module, _)| format!("import {module}\n")));
+    if !imports.is_empty() {
+        parts[0] += &format!("\n{}", String::from_iter(imports));
+    }
     for statement in &module.constants {
         writer.statement(statement);
         parts.push(std::mem::take(&mut writer.out));

@@ -9,6 +9,7 @@ mod names;
 mod piece;
 mod runtime;
 mod specialise;
+mod strings;
 mod tidy;
 mod walk;
 

@@ -33,7 +33,7 @@ pub fn reserved(globals: &BTreeSet<&'static str>) -> Vec<String> {
         .iter()
         .flat_map(|&(name, text)| globals_in(text).chain([name]));
     named
-        .chain(globals.iter().copied())
+        .chain(globals.iter().filter_map(|name| name.split('.').next()))
         .map(String::from)
         .collect()
 }

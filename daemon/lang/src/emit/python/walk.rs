@@ -143,4 +143,5 @@ pub fn breaks(body: &[Stmt]) -> bool {
 
 fn is_item(target: &Expr) -> bool {
     matches!(target.op, Op::Index | Op::Slice)
+        || target.op == Op::Tuple && target.args.iter().any(is_item)
 }

@@ -154,3 +154,21 @@ fn each_snippet_means_the_same_in_python() {
     assert!(mistakes.is_empty(), "{}", mistakes.join("\n"));
     assert!(counts(&cases)[0] > 10 * cases.len());
 }
+
+#[test]
+fn very_many_branches_stay_within_what_python_can_parse() {
+    let arm = |at: u32| {
+        format!(
+            "elif (z := x * {at} % 131) * z == {}:\n    r = {at}\n",
+            at % 3
+        )
+    };
+    let arms = String::from_iter((1..130).map(arm));
+    let model = format!(
+        "x, y = Input(131), Output(999)\nif x < 3:\n    r = 0\n{arms}else:\n    r = 7\ny.set_to(r)"
+    );
+    assert_eq!(
+        compare(&of_text("branches", &model, Effort(1, 40)), Review::Style),
+        [40, 0]
+    );
+}

@@ -64,7 +64,16 @@ impl Specialiser<'_> {
                 .collect::<Step<_>>()?;
         }
         let used = used && !self.frame.is_computing;
-        let Some(most) = self.allowance(closure, &values, site) else {
+        let allowance = self.allowance(closure, &values, site);
+        let is_open = values
+            .iter()
+            .any(|value| matches!(value, Value::Dynamic(..)));
+        if (is_open || allowance.is_none())
+            && let Some(result) = self.call_standard(function, &values, keywords)?
+        {
+            return Ok(result);
+        }
+        let Some(most) = allowance else {
             return self.call_in_code(closure, values, keywords, used);
         };
         let is_open = |&(id, region): &(_, u32)| id == closure.id && region != self.region;

@@ -39,6 +39,10 @@ impl Specialiser<'_> {
         if self.known.contains_key(&store.whole)
             && let Some(whole) = self.content(store, store.whole)?
         {
+            // It is a plain list, which knows nothing of the rules for arrays.
+            if self.marks.contains(&Mark::OddIndex) || self.marks.contains(&Mark::UnknownTarget) {
+                return keep(store.site);
+            }
             let item = |row, &at: &u32| self.subscript(row, vec![Value::int(at)], &[], store.site);
             return index.iter().try_fold(whole, item);
         }
@@ -165,10 +169,9 @@ impl Specialiser<'_> {
         }
         let mut cells = (1..=layout.count() as u32).map(|at| Var(store.whole.0 + at));
         let is_untouched = index.is_empty() && !cells.any(|cell| self.known.contains_key(&cell));
-        let is_plain =
-            !self.marks.contains(&Mark::OddIndex) && !self.marks.contains(&Mark::UnknownTarget);
+
         let is_in_code = matches!(value, Value::Dynamic(..));
-        if is_untouched && is_plain && (is_ragged || is_in_code) && layout.uniform().is_some() {
+        if is_untouched && (is_ragged || is_in_code) && layout.uniform().is_some() {
             let code = self.admit_row(store, &value, 0)?;
             let kind = layout.kind(0);
             self.store(

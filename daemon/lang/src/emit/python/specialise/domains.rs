@@ -16,6 +16,11 @@ fn is_long(domain: &Domain) -> bool {
     matches!(domain.members(), Members::Listed(values, _) if values.len() > 6 || domain.to_string().len() > 40)
 }
 
+/// `x_1_2` for the label `x[1, 2]`.
+fn identifier(label: &str) -> String {
+    label.replace(['[', ','], "_").replace([']', ' '], "")
+}
+
 /// The literal for the value of a cell.
 pub fn literal(datum: &Datum, spelling: Spelling) -> Expr {
     match datum {
@@ -82,7 +87,13 @@ impl Specialiser<'_> {
             _ => Op::Tuple.of(values.iter().map(|value| literal(value, Spelling::Decimal))),
         };
         match is_long(domain) {
-            true => self.table(&format!("{}_VALUES", name.to_uppercase()), code),
+            true if let Some((same, _)) = self.tables.iter().find(|table| table.1 == code) => {
+                (*same).into()
+            }
+            true => self.table(
+                &format!("{}_VALUES", identifier(name).to_ascii_uppercase()),
+                code,
+            ),
             false => code,
         }
     }
@@ -125,7 +136,7 @@ impl Specialiser<'_> {
                 .as_var()
                 .is_some_and(|it| self.about(it).role == Role::Temporary);
         self.hold(Value::Dynamic(code.clone(), kind.clone()), || {
-            layout.name.replace(['[', ','], "_").replace([']', ' '], "")
+            identifier(&layout.name)
         });
         let code = code.with(self.looking(kind));
         if let Some(test) = self.fits(&code, kind, layout, depth, domain) {

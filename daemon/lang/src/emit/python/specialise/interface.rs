@@ -174,7 +174,7 @@ impl Specialiser<'_> {
         if let Some(test) = test {
             self.require(test, format!("{} must be {holds}", array.name));
         }
-        let is_odd = self.marks.contains(&Mark::OddIndex);
+        let is_odd = self.marks.contains(&Mark::OddIndex) && layout.ragged != [true];
         if !layout.shape.is_empty() && (is_odd || array.is_characters()) {
             let rows = self.as_rows(code, &layout.ragged, is_odd);
             self.write(Stmt::Assign(variable.into(), rows));

@@ -291,6 +291,15 @@ impl Specialiser<'_> {
                     index = self.natural(index, &index_kind);
                 }
             }
+            Type::List(_) | Type::Tuple(_) => {
+                let length = self
+                    .length(base)
+                    .and_then(|length| i128::try_from(length).ok());
+                is_safe = index_kind
+                    .bounds()
+                    .zip(length)
+                    .is_some_and(|(it, length)| it.is_within(-length, length - 1));
+            }
             Type::Table => {
                 item = match base {
                     Value::Object(object) => {

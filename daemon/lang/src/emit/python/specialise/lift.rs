@@ -85,8 +85,9 @@ impl Specialiser<'_> {
             return keep(object.site);
         }
         let (code, kind) = self.spell(object)?;
+        let is_pair = object.form == Form::Tuple && code.size() <= 3;
         Ok(match name {
-            Some(name) if is_constant && !value.holds_changeable() => {
+            Some(name) if is_constant && !is_pair && !value.holds_changeable() => {
                 (self.table(name, code), kind)
             }
             _ => (self.temporary(code).with(self.looking(&kind)), kind),

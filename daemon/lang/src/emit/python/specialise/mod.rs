@@ -24,6 +24,7 @@ mod methods;
 mod operators;
 mod returns;
 mod stability;
+mod standard;
 mod state;
 mod statement;
 mod types;
@@ -86,7 +87,9 @@ fn pass(subject: &Subject, stability: &Stability, marks: &mut Marks) -> Step<Mod
         choices: 0,
     };
     for name in &subject.model.names {
-        let home = this.variable(name, Role::Named);
+        // The parser makes variables of these two for a `match`.
+        let is_made = name == "match" || name == "case";
+        let home = this.variable(name, if is_made { Role::Held } else { Role::Named });
         let slot = Slot::Global(Symbol(home.0));
         this.about(home).is_shared = this.marks.contains(&Mark::Shared(slot));
         this.homes.insert(home, (slot, None));

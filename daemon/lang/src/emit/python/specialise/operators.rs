@@ -187,7 +187,13 @@ impl Specialiser<'_> {
                 equal.negated()
             }
         } else {
-            let is_safe = is_equality || bounds.is_some();
+            let is_key = !kinds[0].can_change() && !matches!(kinds[0], Type::Row(_));
+            let is_collection = matches!(
+                kinds[1],
+                Type::List(_) | Type::Row(_) | Type::Tuple(_) | Type::Table
+            );
+            let is_safe =
+                is_equality || bounds.is_some() || is_membership && is_key && is_collection;
             Op::Compare(vec![comparison])
                 .of(codes)
                 .with(Effect::FAULTS.when(!is_safe))

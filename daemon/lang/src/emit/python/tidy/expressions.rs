@@ -23,7 +23,8 @@ pub fn unlisted(code: &Expr, effects: Effect) -> Option<Expr> {
     let inner = code.args.first().filter(|_| code.op == Op::Listed)?;
     let is_safe = match inner.callee() {
         Some("range") => true,
-        Some("map" | "filter") => false,
+        // It calls a function for each item, also for those that a loop would not get to.
+        _ if inner.effect.has(Effect::WRITES) => false,
         _ => !effects.has(Effect::WRITES) || !inner.effects().has(Effect::READS),
     };
     is_safe.then(|| inner.clone().with(code.effect))

@@ -4,6 +4,7 @@
 mod copies;
 mod dead;
 mod expressions;
+mod forms;
 mod hoist;
 mod inline;
 mod remnants;
@@ -34,7 +35,9 @@ pub fn tidy(module: &mut Module) {
             break;
         }
     }
+    forms::assign_at_once(body, &Uses::of(body, variables));
     remnants::spell_out(body);
+    forms::flatten(body, variables, 0);
     hoist::constants(module);
 }
 
