@@ -88,6 +88,19 @@ fn the_csv_is_data_that_the_program_passes() {
 }
 
 #[test]
+fn the_csv_keeps_the_rows_and_columns_of_a_table() {
+    let sandbox = sandbox();
+    let table = "March\nWho;Text;Echo;N;Codes\n=1+1;ab;;-1;00 00\n;;;;\n\n\"a;b\";b;;2\n";
+    sandbox.write("own.csv", table);
+    let csv = sandbox.run(&format!("{RUN} own.csv --csv")).exits(1).stdout;
+    let rows = "March\nWho;Text;Echo;N;Codes;computed codes\n'=1+1;ab;ab;-1;00 00;\"[0x01, 0xc4]\"\n\
+        ;;;;\n\n\"a;b\";b;b;2;;\"[0x06, 0x1e]\"\n";
+    assert_eq!(csv, rows);
+    let given = sandbox.run(&format!("{RUN} --input text=a --input n=1 --csv"));
+    assert_eq!(given.stdout, "text,n,echo,codes\na,1,a,\"[0x03, 0x3c]\"\n");
+}
+
+#[test]
 fn one_input_may_be_given_on_the_command_line() {
     let run = |inputs: &str| sandbox().run(&format!("{RUN} {inputs}"));
     let given = run("--input text=a=b --input n=-1").exits(0);

@@ -62,3 +62,39 @@ fn a_program_of_another_model_is_refused() {
     sandbox.write("result.json", r#"{"offset": 12}"#);
     sandbox.run(EMIT).refuses(&["`offset` is 12"]);
 }
+
+#[test]
+fn functions_with_names_of_their_own_can_be_linked_together() {
+    let sandbox = Sandbox::new();
+    sandbox.write("result.json", r#"{"offset": 3}"#);
+    let named = |flags: &str| sandbox.run(&format!("{EMIT} --name {flags}"));
+    assert_has(&named("add").exits(0).stdout, "def add(x: int)");
+    named("lambda").refuses(&["cannot be called `lambda`"]);
+    named("a();b --language c").refuses(&["cannot be called"]);
+    let [first, second] =
+        ["first", "run"].map(|name| named(&format!("{name} --language c")).stdout);
+    sandbox.write("first.c", first + "int main(void) { return FIRST_OK; }\n");
+    sandbox.write("second.c", second);
+    let mut gcc = std::process::Command::new("gcc");
+    let linked = gcc
+        .args(["first.c", "second.c"])
+        .current_dir(sandbox.path(""))
+        .status();
+    assert!(linked.unwrap().success());
+}
+
+#[test]
+fn a_value_that_no_example_decides_is_named_if_the_code_has_it() {
+    let sandbox = Sandbox::new();
+    let model = "x, y = Input(2), Output(9)\nby, unused = Param(9)[2], Param(9)\ny.set_to(by[x])";
+    sandbox.write("add.py", model);
+    sandbox.write("add_data.json", r#"[{"x": 0, "y": 5}]"#);
+    sandbox.write("result.json", sandbox.solve("").exits(0).stdout);
+    for language in ["python", "c"] {
+        let run = sandbox
+            .run(&format!("{EMIT} --language {language}"))
+            .exits(0);
+        assert_has(&run.stderr, "values that no example decides: by[1]\n");
+        assert_has(&run.stdout, " No example decides by[1].\n");
+    }
+}

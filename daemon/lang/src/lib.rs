@@ -38,6 +38,8 @@ mod verify;
 
 pub use cells::{Array, Cells, Grid, Kind};
 pub use compile::compile;
+#[doc(hidden)]
+pub use data::Sheet;
 pub use diagnostic::{Diagnostic, Severity, nearest, printable};
 pub use domain::Domain;
 pub use emit::Language;

@@ -1,12 +1,15 @@
 //! `terpd emit`.
 
-use terpd_lang::{Diagnostic, Language, Settings};
+use terpd_lang::{Diagnostic, Language, Settings, Value, Values};
 
-use super::program::ProgramFile;
+use super::program::{Program, ProgramFile};
 use super::refuse;
 use crate::arguments::{Choice, Files};
 use crate::exit::Exit;
 use crate::render::{counted, output};
+
+/// Further dead cells than this are taken to matter, since each trial emits the program again.
+const TRIED: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,6 +20,9 @@ pub struct Arguments {
     /// python or c
     #[arg(long, default_value = "python", value_parser = language)]
     language: Language,
+    /// The name of the function; in C, its types and statuses start with it too
+    #[arg(long, default_value = "run")]
+    name: String,
     #[command(flatten)]
     choice: Choice,
 }
@@ -30,7 +36,18 @@ pub fn run(arguments: &Arguments) -> Exit {
         Ok(program) => program,
         Err(diagnostics) => return refuse(&diagnostics),
     };
-    let code = match program.task.emit(&program.params, arguments.language) {
+    let guesses = guesses(&program);
+    let remarks = Vec::from_iter(
+        guesses
+            .chunks(6)
+            .map(|cells| format!("No example decides {}.", cells.join(", "))),
+    );
+    let code = match program.task.emit_as(
+        &program.params,
+        arguments.language,
+        &arguments.name,
+        &remarks,
+    ) {
         Ok(code) => code,
         Err(error) => return refuse(&[error]),
     };
@@ -53,12 +70,76 @@ pub fn run(arguments: &Arguments) -> Exit {
         output::diagnostics(&[Diagnostic::error(message).with_help(help)]);
         return Exit::Failure;
     }
+    if !guesses.is_empty() {
+        let warning = Diagnostic::warning(format!(
+            "the code depends on values that no example decides: {}",
+            guesses.join(", ")
+        ));
+        output::diagnostics(
+            &[warning.with_help("`terpd solve --explain` shows an example to add")],
+        );
+    }
     if program.task.words().outputs.is_empty() {
         let warning = Diagnostic::warning("the model has no Output, so `run` returns nothing");
         output::diagnostics(&[warning.with_help("declare one, and set it to what you need")]);
     }
     output::result(&code);
     Exit::Success
+}
+
+/// The dead cells for which another value would give other code.
+fn guesses(program: &Program) -> Vec<String> {
+    let Program { task, params, .. } = program;
+    let code = |params: &Values| task.emit(params, Language::Python).ok();
+    let own = program.dead.first().and_then(|_| code(params));
+    let guess = |(number, cell): (usize, &String)| {
+        let (name, index) = cell.split_at(cell.find('[').unwrap_or(cell.len()));
+        let index: Vec<u32> = if index.is_empty() {
+            Vec::new()
+        } else {
+            serde_json::from_str(index).ok()?
+        };
+        let (array, value) = (
+            task.arrays().iter().find(|it| it.name == name)?,
+            params.get(name)?.get(&index)?,
+        );
+        let offset = index
+            .iter()
+            .zip(&array.shape)
+            .fold(0, |at, (&i, &length)| at * length as usize + i as usize);
+        let other = (0..2)
+            .filter_map(|at| array.domain(offset)?.value(at))
+            .find(|other| other != value)?;
+        let change = |(own, whole): (&str, &Value)| {
+            (
+                own.to_owned(),
+                if own == name {
+                    with(whole, &index, &other)
+                } else {
+                    whole.clone()
+                },
+            )
+        };
+        let matters = number >= TRIED || code(&params.iter().map(change).collect()) != own;
+        matters.then(|| {
+            if index.is_empty() {
+                name.into()
+            } else {
+                format!("{name}{index:?}")
+            }
+        })
+    };
+    program.dead.iter().enumerate().filter_map(guess).collect()
+}
+
+/// `whole` with `new` at `index`.
+fn with(whole: &Value, index: &[u32], new: &Value) -> Value {
+    let (Value::List(items), Some((&at, rest))) = (whole, index.split_first()) else {
+        return new.clone();
+    };
+    let mut items = items.clone();
+    items[at as usize] = with(&items[at as usize], rest, new);
+    Value::List(items)
 }
 
 fn language(name: &str) -> Result<Language, String> {

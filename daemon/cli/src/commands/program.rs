@@ -26,6 +26,9 @@ pub struct ProgramFile {
 pub struct Program {
     pub task: Task,
     pub params: Values,
+    pub data: Option<Source>,
+    /// The cells that the result says no example depends on, as it writes them.
+    pub dead: Vec<String>,
     /// The training examples that the result says it fails.
     outliers: Vec<usize>,
 }
@@ -38,6 +41,7 @@ struct Circumstances {
     /// From `--minimize`: the program has another size than the task's files give.
     minimum: Option<Minimum>,
     outliers: Vec<usize>,
+    dead: Vec<String>,
     batches: BTreeMap<String, Score>,
 }
 
@@ -142,6 +146,8 @@ impl ProgramFile {
         Ok(Program {
             task,
             params,
+            data: sources.data,
+            dead: said.dead,
             outliers,
         })
     }

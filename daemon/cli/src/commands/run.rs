@@ -98,11 +98,15 @@ pub fn run(arguments: &Arguments) -> Exit {
         output::json(&result);
     } else if arguments.csv {
         let batches = Vec::from_iter(tallies.iter().map(|tally| &tally.rows[..]));
-        output::result(&csv::render(
-            task,
-            &batches,
-            std::io::stdout().is_terminal(),
-        ));
+        let is_terminal = std::io::stdout().is_terminal();
+        let data = program
+            .data
+            .as_ref()
+            .filter(|_| arguments.example.is_none());
+        output::result(&match data.and_then(|data| task.sheet(data)) {
+            Some(sheet) => csv::beside(&sheet, task, &batches, is_terminal),
+            None => csv::render(task, &batches, is_terminal),
+        });
         if !passed {
             output::note(tallies[0].render().trim_end());
         }

@@ -12,10 +12,12 @@ mod hypers;
 mod number;
 mod place;
 mod sequence;
+mod sheet;
 mod spelling;
 mod table;
 mod text;
 
+pub use self::sheet::Sheet;
 pub use batches::{RawBatch, is_data, read_batches};
 pub use bind::{bind_examples, read_program};
 pub use declared::names_array;

@@ -54,9 +54,24 @@ pub struct Subject<'a> {
     pub roles: &'a Roles,
     /// The negative literal indices that count from the end even of a fixed array.
     pub from_end: &'a FxHashSet<Span>,
+    /// That of the function.
+    pub name: &'a str,
+    /// Lines for the opening comment, which must be safe there.
+    pub remarks: &'a [String],
 }
 
 pub fn emit(subject: &Subject, language: Language) -> Result<String, Diagnostic> {
+    let is_word = subject
+        .name
+        .chars()
+        .all(|it| it.is_ascii_alphanumeric() || it == '_');
+    if !is_word
+        || !subject
+            .name
+            .starts_with(|it: char| it.is_ascii_alphabetic())
+    {
+        return Err(subject.misnamed());
+    }
     match language {
         Language::Python => python::emit(subject),
         Language::C => c::emit(subject),
@@ -86,6 +101,12 @@ impl<'a> Subject<'a> {
         let arrays = self.arrays.iter();
         arrays
             .filter(move |array| array.kind == Kind::Output || this.count(array, Role::Output) > 0)
+    }
+
+    fn misnamed(&self) -> Diagnostic {
+        Diagnostic::error(format!("the function cannot be called `{}`", self.name)).with_help(
+            "use a letter, then letters, digits and `_`, and no word that the code needs",
+        )
     }
 
     fn count(&self, array: &Array, role: Role) -> usize {

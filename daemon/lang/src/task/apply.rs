@@ -2,9 +2,11 @@
 
 use super::Task;
 use crate::cells::{Array, Kind};
+use crate::data::{Sheet, read_batches};
 use crate::diagnostic::Diagnostic;
 use crate::examples::UNCONSTRAINED;
 use crate::lower::Role;
+use crate::source::Source;
 use crate::template::Template;
 use crate::value::Values;
 use crate::verify::{Ending, Failure};
@@ -45,6 +47,13 @@ impl Task {
     #[doc(hidden)]
     pub fn arrays_of(&self, batch: usize) -> &[Array] {
         &self.templates[self.batches[batch].template].lowered.arrays
+    }
+
+    /// The table that the task was compiled from, if `data` is one.
+    #[doc(hidden)]
+    pub fn sheet(&self, data: &Source) -> Option<Sheet> {
+        let train = Some(self.batches[0].name());
+        Sheet::of(&read_batches(Some(data), Some(&self.model), train, &mut Vec::new()).ok()?)
     }
 
     /// [`Task::warnings`], without those that only matter to a search.

@@ -15,6 +15,18 @@ impl Task {
     /// It does not run the examples: [`Task::check`] does. The error is for params that do not fit
     /// the model, and for what the language cannot hold.
     pub fn emit(&self, params: &Values, language: Language) -> Result<String, Diagnostic> {
+        self.emit_as(params, language, "run", &[])
+    }
+
+    /// As [`Task::emit`], with a name for the function, and lines for the opening comment.
+    #[doc(hidden)]
+    pub fn emit_as(
+        &self,
+        params: &Values,
+        language: Language,
+        name: &str,
+        remarks: &[String],
+    ) -> Result<String, Diagnostic> {
         if self.program_of(params).is_none() {
             return Err(Diagnostic::error(
                 "these params are not a program of this model",
@@ -32,6 +44,8 @@ impl Task {
             arrays: self.arrays(),
             roles: &template.roles,
             from_end: &template.lowered.from_end,
+            name,
+            remarks,
         };
         if self.named == 1 {
             return emit::emit(&subject, language);

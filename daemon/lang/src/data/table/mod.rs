@@ -138,6 +138,22 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// The separator, the position of the header, and the fields of every row.
+    pub fn written(&self) -> (char, usize, Vec<Vec<String>>) {
+        let (mut records, mut rows, mut start) = (self.records(), Vec::new(), 0);
+        while let Some(next) = self.read(Row { number: 0, start }, &mut records) {
+            rows.push(
+                records
+                    .fields
+                    .iter()
+                    .map(|field| field.text.to_string())
+                    .collect(),
+            );
+            start = next as u32;
+        }
+        (self.header.separator.into(), self.header.number - 1, rows)
+    }
+
     /// Names the row and the column, and points at `bytes`.
     pub fn point(
         &self,

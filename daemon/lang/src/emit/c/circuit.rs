@@ -79,9 +79,9 @@ impl<'a> Circuit<'a> {
             }
             if conditions.contains(&at) {
                 match term.value() {
-                    Some(0) => lines.add("return RUN_FAULT;"),
+                    Some(0) => lines.leave("FAULT"),
                     Some(_) => {}
-                    None => lines.leave_if(&term.negation(), "RUN_FAULT"),
+                    None => lines.leave_if(&term.negation(), "FAULT"),
                 }
             }
             self.terms[at] = Some(term);

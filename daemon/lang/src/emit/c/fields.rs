@@ -209,7 +209,7 @@ fn kind(array: &Array) -> Result<&'static str, Diagnostic> {
 }
 
 /// A name of the model's as one that C allows for a member.
-fn identifier(name: &str) -> String {
+pub fn identifier(name: &str) -> String {
     let ascii = |it: char| match it.is_ascii() {
         true => it.to_string(),
         false => format!("u{:04x}", u32::from(it)),

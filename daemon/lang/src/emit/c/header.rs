@@ -3,28 +3,39 @@
 use super::fields::Field;
 use super::text::{literal, subscripts};
 use crate::cells::Kind;
+use crate::emit::Subject;
 
-pub fn write(title: &str, arguments: &[Field], results: &[Field]) -> String {
-    let mut text = format!(
-        "/* {title}\n *\n *     struct run_inputs in = {{0}};\n *     struct run_outputs out;\n"
-    );
-    for line in arguments.iter().flat_map(setting) {
-        text += &format!(" *     {line}\n");
-    }
+pub fn write(subject: &Subject, arguments: &[Field], results: &[Field]) -> String {
+    let (name, prefix) = (subject.name, subject.name.to_ascii_uppercase());
     let uses = Vec::from_iter(results.iter().map(|field| format!("out.{}", field.name)));
-    let body = if uses.is_empty() {
-        "...".into()
-    } else {
-        format!("use({});", uses.join(", "))
-    };
-    text += &format!(" *     if (run(&in, &out) == RUN_OK)\n *         {body}\n */\n\n");
-    text += "#include <stddef.h>\n#include <stdint.h>\n#include <string.h>\n\n";
-    text += &structure("run_inputs", arguments);
-    text += &structure("run_outputs", results);
-    text + "enum run_status {\n    RUN_OK,\n    \
-        RUN_BAD_INPUT, /* an input or a length is outside its domain */\n    \
-        RUN_FAULT      /* the program faults on these inputs */\n};\n\n\
-        enum run_status run(const struct run_inputs *in, struct run_outputs *out);\n\n"
+    let mut call = vec![
+        format!("struct {name}_inputs in = {{0}};"),
+        format!("struct {name}_outputs out;"),
+    ];
+    call.extend(arguments.iter().flat_map(setting));
+    call.push(format!("if ({name}(&in, &out) == {prefix}_OK)"));
+    call.push(format!("    use({});", uses.join(", ")));
+    let mut text = format!(
+        "/* {}\n *\n *     {}\n",
+        subject.title(),
+        call.join("\n *     ")
+    );
+    if !subject.remarks.is_empty() {
+        text += &format!(" *\n * {}\n", subject.remarks.join("\n * "));
+    }
+    text += " */\n\n#include <stddef.h>\n#include <stdint.h>\n#include <string.h>\n\n";
+    text += &structure(&format!("{name}_inputs"), arguments);
+    text += &structure(&format!("{name}_outputs"), results);
+    text + &format!(
+        "enum {name}_status {{\n    {prefix}_OK,\n    \
+         {prefix}_BAD_INPUT, /* an input or a length is outside its domain */\n    \
+         {prefix}_FAULT      /* the program faults on these inputs */\n}};\n\n{};\n\n",
+        signature(name)
+    )
+}
+
+pub fn signature(name: &str) -> String {
+    format!("enum {name}_status {name}(const struct {name}_inputs *in, struct {name}_outputs *out)")
 }
 
 /// Statements that set the first cell of an input.

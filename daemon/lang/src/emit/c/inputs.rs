@@ -11,7 +11,7 @@ use crate::emit::Subject;
 use crate::lower::Role;
 use crate::value::Value;
 
-const BAD: &str = "RUN_BAD_INPUT";
+const BAD: &str = "BAD_INPUT";
 
 /// Gives flags to the Vars of which an example need not give every cell.
 pub fn mark_optional(arguments: &mut [Field], subject: &Subject) {
@@ -148,7 +148,7 @@ fn cell(
 ) {
     let value = format!("in->{}{index}", field.name);
     let position = match (domain.members(), domain.bounds()) {
-        _ if domain.size() == 0 => return lines.add(format!("return {BAD};")),
+        _ if domain.size() == 0 => return lines.leave(BAD),
         (&Members::Range { start, step, .. }, Some((least, most))) => {
             let (lowest, highest) = limits(field.kind);
             let number = |value| literal(&Value::Int(value), false);

@@ -26,6 +26,14 @@ use crate::lower::{self, GivenVars, Leniency, Lowered, Request, Role};
 use crate::settings::Settings;
 
 pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
+    let name = subject.name;
+    let is_taken = ["as_signed", "main", "memset", "strcmp"].contains(&name)
+        || ["find_", "table_", "values_"]
+            .iter()
+            .any(|it| name.starts_with(it));
+    if is_taken || fields::identifier(name) != name {
+        return Err(subject.misnamed());
+    }
     let lowered = lowered(subject)?;
     let words = with_params(&lowered, subject);
     let arguments = subject
@@ -38,7 +46,7 @@ pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
     outputs::mark_unset(&mut results, &arguments, &lowered.outputs, &words);
 
     let mut circuit = Circuit::new(&words, &lowered.inputs, &arguments);
-    let (mut computing, mut storing) = (Lines::default(), Lines::default());
+    let (mut computing, mut storing) = (Lines::new(name), Lines::new(name));
     let roots = outputs::roots(&lowered.outputs, &words);
     circuit.write(&roots, &mut computing);
     outputs::store(
@@ -49,7 +57,7 @@ pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
         &mut circuit,
         &mut storing,
     );
-    let mut reading = Lines::default();
+    let mut reading = Lines::new(name);
     inputs::read(&arguments, &circuit.used, &mut circuit.tables, &mut reading);
 
     let mut body = [reading, computing, storing]
@@ -62,11 +70,13 @@ pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
         "    (void)in;\n"
     };
     Ok(format!(
-        "{}{}enum run_status run(const struct run_inputs *in, struct run_outputs *out)\n{{\n\
-         {unused}    memset(out, 0, sizeof *out);\n\n{}    return RUN_OK;\n}}\n",
-        header::write(&subject.title(), &arguments, &results),
+        "{}{}{}\n{{\n\
+         {unused}    memset(out, 0, sizeof *out);\n\n{}    return {}_OK;\n}}\n",
+        header::write(subject, &arguments, &results),
         circuit.tables.text,
+        header::signature(name),
         body.join("\n"),
+        name.to_ascii_uppercase(),
     ))
 }
 

@@ -226,6 +226,7 @@ pub fn recognise(table: &Table, arguments: &[Term]) -> Option<Term> {
         [_] => [
             turn,
             0,
+            table.values.get(1).map_or(0, |&it| it.into()),
             first,
             most,
             most + 1,

@@ -5,13 +5,22 @@ use std::fmt::Write;
 use crate::value::Value;
 
 /// Statements in the body of a function.
-#[derive(Default)]
 pub struct Lines {
+    /// What the names of the statuses start with.
+    prefix: String,
     pub text: String,
     depth: usize,
 }
 
 impl Lines {
+    pub fn new(function: &str) -> Self {
+        Self {
+            prefix: function.to_ascii_uppercase(),
+            text: String::new(),
+            depth: 0,
+        }
+    }
+
     pub fn add(&mut self, line: impl AsRef<str>) {
         _ = writeln!(
             self.text,
@@ -34,7 +43,13 @@ impl Lines {
 
     pub fn leave_if(&mut self, test: &str, status: &str) {
         self.add(format!("if ({test})"));
-        self.add(format!("    return {status};"));
+        self.depth += 1;
+        self.leave(status);
+        self.depth -= 1;
+    }
+
+    pub fn leave(&mut self, status: &str) {
+        self.add(format!("return {}_{status};", self.prefix));
     }
 }
 

@@ -8,11 +8,27 @@ use super::names::Names;
 use super::piece::{INDENT, Piece, text};
 use super::runtime;
 use super::strings::quoted;
-use crate::diagnostic::printable;
+use crate::diagnostic::{Diagnostic, printable};
+use crate::emit::Subject;
 use crate::limits::with_stack;
 
-pub fn write(module: &Module, title: &str) -> String {
-    let names = Names::of(module, runtime::reserved);
+const KEYWORDS: &str = "False None True ValueError and as assert async await break class continue def del \
+    dict elif else except finally for from global if import in int is lambda list nonlocal not or \
+    pass raise return str try while with yield";
+
+pub fn write(module: &Module, subject: &Subject) -> Result<String, Diagnostic> {
+    let names = Names::of(module, |globals| {
+        [runtime::reserved(globals), vec![subject.name.into()]].concat()
+    });
+    let needed = runtime::reserved(&names.globals);
+    if needed
+        .iter()
+        .map(String::as_str)
+        .chain(KEYWORDS.split(' '))
+        .any(|word| word == subject.name)
+    {
+        return Err(subject.misnamed());
+    }
     let mut writer = Writer {
         module,
         names: &names,
@@ -20,7 +36,10 @@ pub fn write(module: &Module, title: &str) -> String {
         indent: 0,
         is_procedure: false,
     };
-    let mut parts = vec![format!("\"\"{}\"\"\n", quoted(title))];
+    let mut parts = vec![format!("\"\"{}\"\"\n", quoted(&subject.title()))];
+    if !subject.remarks.is_empty() {
+        parts[0] += &format!("\n# {}\n", subject.remarks.join("\n# "));
+    }
     let modules = names.globals.iter().filter_map(|name| name.split_once('.'));
     let imports = BTreeSet::from_iter(modules.map(|(module, _)| format!("import {module}\n")));
     if !imports.is_empty() {
@@ -44,7 +63,7 @@ pub fn write(module: &Module, title: &str) -> String {
     } else {
         parts.len() + 1
     };
-    writer.run();
+    writer.run(subject.name);
     parts.push(writer.out);
     parts.splice(at..at, runtime);
 
@@ -58,7 +77,7 @@ pub fn write(module: &Module, title: &str) -> String {
         };
         file += &pair[1];
     }
-    file
+    Ok(file)
 }
 
 fn uses_runtime(code: &Expr) -> bool {
@@ -86,7 +105,7 @@ impl Writer<'_> {
         self.out += "\n";
     }
 
-    fn run(&mut self) {
+    fn run(&mut self, name: &str) {
         let (module, names) = (self.module, self.names);
         let wanted = |variable: Var| &*module.variables[variable.0 as usize].name;
         let variables = || module.arguments.iter().map(|argument| argument.variable);
@@ -101,12 +120,12 @@ impl Writer<'_> {
         let mut header = Piece::List("(", parameters.collect(), ")");
         // An argument that would hide something gets another name, in a second function.
         if variables().any(|variable| names.get(variable) != wanted(variable)) {
-            let mut inner = String::from("run_model");
+            let mut inner = format!("{name}_model");
             while variables().any(|variable| wanted(variable) == inner) || names.is_taken(&inner) {
                 inner.push('_');
             }
 
-            self.line(&format!("def run{} -> dict:", header.flat()), None, "");
+            self.line(&format!("def {name}{} -> dict:", header.flat()), None, "");
             let given = variables().map(|variable| text(wanted(variable)));
             self.indent += 1;
             self.line(
@@ -124,7 +143,7 @@ impl Writer<'_> {
             );
             self.line(&format!("def {inner}"), Some(header), ":");
         } else {
-            self.line("def run", Some(header), " -> dict:");
+            self.line(&format!("def {name}"), Some(header), " -> dict:");
         }
         self.function_body(&module.body, 0, variables().collect());
     }

@@ -19,5 +19,5 @@ use crate::diagnostic::Diagnostic;
 pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
     let mut module = specialise::specialise(subject)?;
     tidy::tidy(&mut module);
-    Ok(file::write(&module, &subject.title()))
+    file::write(&module, subject)
 }

@@ -8,16 +8,7 @@ use super::code::{Expr, Module, Op, Role, Stmt, Var};
 use crate::limits::with_stack;
 
 /// Names that no variable may have: Python's own, and those that look like digits.
-const REFUSED: [&str; 8] = [
-    "l",
-    "I",
-    "O",
-    "_",
-    "run",
-    "lambda",
-    "__debug__",
-    "ValueError",
-];
+const REFUSED: [&str; 7] = ["l", "I", "O", "_", "lambda", "__debug__", "ValueError"];
 
 pub struct Names {
     of: FxHashMap<Var, String>,

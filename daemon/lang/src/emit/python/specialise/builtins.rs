@@ -2,13 +2,14 @@
 
 use super::items::{half, is_key};
 use super::library::name_of;
+use super::lift::ITEM;
 use super::marks::{Step, keep};
 use super::operators::as_bool;
 use super::state::Specialiser;
 use super::statement::Truth;
 use super::types::Type;
 use super::value::{Form, Value};
-use crate::emit::python::code::{Expr as Code, Gathering, Op};
+use crate::emit::python::code::{Expr as Code, Gathering, Op, Role};
 use crate::syntax::{Builtin, Comparison, Expr, ExprKind, Operator, Span, Symbol, has_keywords};
 
 /// The most terms of a sum that is written out.
@@ -153,6 +154,22 @@ impl Specialiser<'_> {
                     || !terms.iter().chain(start).all(is_number)
                 {
                     return Ok(None);
+                }
+                // The terms of a sum need no names.
+                for term in &terms {
+                    if let Value::Dynamic(
+                        Code {
+                            op: Op::Var(variable),
+                            ..
+                        },
+                        _,
+                    ) = term
+                        && self.about(*variable).name == ITEM
+                        && self.about(*variable).role == Role::Held
+                        && object.name.get().is_none()
+                    {
+                        self.about(*variable).role = Role::Temporary;
+                    }
                 }
                 let start = start.first().cloned().unwrap_or(Value::int(0));
                 let add = |sum, term| self.operate(Operator::Add, sum, term, false, site);

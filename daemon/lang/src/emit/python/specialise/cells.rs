@@ -162,9 +162,20 @@ impl Specialiser<'_> {
             if self.content(store, cell)?.is_some() {
                 return self.fault(format!("{name} is set twice"));
             }
+            // An integer is checked under the cell's name, and so needs no other.
+            let mut value = value;
+            if let Value::Dynamic(code, kind @ Type::Int(_, false)) = value.clone() {
+                self.store(cell, value, Some((code, kind)));
+                value = self.content(store, cell)?.unwrap_or_else(Value::none);
+            }
+            let is_stored = self.known.contains_key(&cell);
             let value = self.admit(value, &name, domain)?;
-            let code = self.lift(&value)?;
-            self.store(cell, value, Some(code));
+            let (code, kind) = self.lift(&value)?;
+            self.store(
+                cell,
+                value,
+                Some((if is_stored { cell.into() } else { code }, kind)),
+            );
             return Ok(());
         }
         let mut cells = (1..=layout.count() as u32).map(|at| Var(store.whole.0 + at));

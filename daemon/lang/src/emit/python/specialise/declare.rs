@@ -11,7 +11,7 @@ use super::value::{Form, Layout, Store, Value};
 use crate::cells::{Array, Kind, index_at, label};
 use crate::domain::Domain;
 use crate::emit::python::code::{Brackets, Effect, Expr, Op, Role, Spelling, Stmt};
-use crate::syntax::{Declaration, Span};
+use crate::syntax::{Builtin, Declaration, Span};
 use crate::value::Value as Datum;
 
 /// An array of more cells than this is always in the code.
@@ -242,6 +242,7 @@ impl Specialiser<'_> {
             _ if let Some(size) = size.as_int() => u128::try_from(size)
                 .ok()
                 .map(|size| Domain::range(0, 1, size)),
+            Value::Builtin(Builtin::Bool) => Some(Domain::range(0, 1, 2)),
             Value::Range(parts) => {
                 match (i128::try_from(&parts[0]), i128::try_from(&parts[2]), length) {
                     (Ok(start), Ok(step), Some(size)) => Some(Domain::range(start, step, size)),

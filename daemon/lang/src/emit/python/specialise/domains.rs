@@ -16,6 +16,14 @@ fn is_long(domain: &Domain) -> bool {
     matches!(domain.members(), Members::Listed(values, _) if values.len() > 6 || domain.to_string().len() > 40)
 }
 
+/// Its values as one string, if each is a character.
+fn characters(domain: &Domain) -> Option<String> {
+    let values = (0..).map_while(|at| domain.value(at));
+    values
+        .map(|value| value.as_text()?.parse::<char>().ok())
+        .collect()
+}
+
 /// `x_1_2` for the label `x[1, 2]`.
 fn identifier(label: &str) -> String {
     label.replace(['[', ','], "_").replace([']', ' '], "")
@@ -58,10 +66,8 @@ impl Layout {
             format!("{}{length}", if is_ragged { "up to " } else { "" })
         };
         let lengths = Vec::from_iter(self.shape.iter().zip(&self.ragged).map(length));
-        let domain = match domain.size() {
-            size if is_long(domain) => {
-                format!("one of its {size} values")
-            }
+        let domain = match characters(domain) {
+            Some(all) if is_long(domain) => format!("one of '{all}'"),
             _ => domain.to_string().replace('"', "'"),
         };
         match self.shape[..] {
@@ -81,8 +87,7 @@ impl Specialiser<'_> {
             }
             Members::Listed(values, _) => values,
         };
-        let character = |value: &Datum| value.as_text()?.parse::<char>().ok();
-        let code = match values.iter().map(character).collect::<Option<String>>() {
+        let code = match characters(domain) {
             Some(characters) if values.len() > 2 => Expr::call("set", [Expr::text(&characters)]),
             _ => Op::Tuple.of(values.iter().map(|value| literal(value, Spelling::Decimal))),
         };

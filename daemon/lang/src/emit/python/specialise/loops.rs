@@ -38,6 +38,8 @@ pub struct Unrolling {
     selections: FxHashMap<Span, (usize, (usize, usize))>,
     /// Whether its rounds look at different Params.
     pub walks: bool,
+    /// Whether it has a loop of the code in it, which would be repeated.
+    has_loop: bool,
 }
 
 impl Specialiser<'_> {
@@ -212,6 +214,7 @@ impl Specialiser<'_> {
             rounds: 0,
             costly: 0,
             selections: FxHashMap::default(),
+            has_loop: false,
             walks,
         });
         let ended = self.venture(site, |this| {
@@ -250,6 +253,8 @@ impl Specialiser<'_> {
         }
         let most = if choices > it.start.1 || !is_over {
             RESOLVED
+        } else if it.has_loop {
+            0
         } else {
             SUBSTITUTED
         };
@@ -266,6 +271,7 @@ impl Specialiser<'_> {
         &mut self,
         body: &mut dyn FnMut(&mut Self) -> Step<()>,
     ) -> Step<(Block, Vec<Knowledge>)> {
+        self.unrollings.iter_mut().for_each(|it| it.has_loop = true);
         let (cost, fresh) = (self.cost, self.variables.len() as u32);
         let mut patience = if self.frame.rounds < 3 { 4 } else { 0 };
         loop {

@@ -76,14 +76,10 @@ pub fn flatten(block: &mut Block, variables: &mut Vec<Variable>, scope: u32) {
                 then.extend((!then.last().is_some_and(Stmt::leaves)).then(|| set(false)));
                 let next = std::mem::take(otherwise);
                 flatten(&mut rest, variables, scope);
-                block.push(Stmt::If(
-                    is_open.into(),
-                    std::mem::replace(&mut rest, next),
-                    Vec::new(),
-                ));
+                block.push(guarded(is_open, std::mem::replace(&mut rest, next)));
             }
             flatten(&mut rest, variables, scope);
-            block.extend((!rest.is_empty()).then(|| Stmt::If(is_open.into(), rest, Vec::new())));
+            block.extend((!rest.is_empty()).then(|| guarded(is_open, rest)));
             continue;
         }
         let scope = if let Stmt::Def(_, signature, ..) = &statement {
@@ -95,6 +91,17 @@ pub fn flatten(block: &mut Block, variables: &mut Vec<Variable>, scope: u32) {
             with_stack(|| flatten(inner, variables, scope));
         }
         block.push(statement);
+    }
+}
+
+fn guarded(flag: Var, mut block: Block) -> Stmt {
+    match &mut block[..] {
+        [Stmt::If(test, then, otherwise)] if otherwise.is_empty() => Stmt::If(
+            Op::And.of([flag.into(), test.clone()]),
+            std::mem::take(then),
+            Vec::new(),
+        ),
+        _ => Stmt::If(flag.into(), block, Vec::new()),
     }
 }
 
