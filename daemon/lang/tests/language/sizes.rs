@@ -49,6 +49,20 @@ fn size_grows_with_the_steps_and_not_with_the_paths() {
 }
 
 #[test]
+fn sets_and_dictionaries_that_are_filled_from_the_last_stay_small() {
+    for step in [
+        "now = {b for a in now for b in range(3) if p[t][a][b]}",
+        "now = {(a + p[t][a][b] + b) % 3: t for a in sorted(now) for b in range(2)}",
+    ] {
+        let model = format!(
+            "p = Param(2)[N, 3, 3]\nnow = {{0}}\nfor t in range(N):\n    {step}\nassert 2 in now"
+        );
+        let [short, long] = [10, 40].map(|steps| nodes_at(&model, steps));
+        assert!(short > 20 && long < 6 * short, "{short}, {long}: {step}");
+    }
+}
+
+#[test]
 fn a_product_that_is_cut_to_a_word_is_one_multiply_of_that_width() {
     for bits in [12, 32, 64] {
         let model = format!("a = Param(2**{bits})[2]\nassert a[0] * a[1] % 2**{bits} == 77");

@@ -9,6 +9,7 @@ use crate::lower::budget::Metered;
 use crate::lower::circuit::group::Arms;
 use crate::lower::circuit::number::Number;
 use crate::lower::circuit::tabulate::Builds;
+use crate::lower::circuit::words::terms::Bounds;
 use crate::lower::stop::{Class, Result, Stop};
 use crate::lower::store::Store;
 use crate::lower::store::gate::Gates;
@@ -254,9 +255,16 @@ pub fn present(
     part: impl Fn(&[Value]) -> Value,
 ) -> Result<Rc<Sequence>> {
     let mut found = Sequence::of(Vec::new());
+    let keys = Vec::from_iter(entries.items.chunks(3).map(|entry| &entry[1]));
+    let most = store.heap.variety(&keys)?.unwrap_or(usize::MAX);
     for entry in entries.items.chunks(3) {
         let is_there = number(store, &entry[0])?;
         push_if(store, &mut found, &is_there, part(entry))?;
+        if found.items.len() > most {
+            found.items.truncate(most);
+            found.length =
+                (store.circuit()).suppose_within(&found.length, &Bounds::new(0, most))?;
+        }
     }
     Ok(Rc::new(found))
 }

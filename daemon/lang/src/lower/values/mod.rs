@@ -3,6 +3,7 @@
 mod merge;
 pub mod strings;
 pub mod value;
+mod variety;
 
 use std::rc::Rc;
 

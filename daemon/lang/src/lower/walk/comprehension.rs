@@ -96,21 +96,33 @@ impl<'a> Walk<'a> {
         };
         let at_items = |stop: Stop| stop.at(clause.items.span);
         let mut source = self.evaluate(&clause.items)?;
+        let mut each = |this: &mut Self, item| {
+            this.assign(&clause.target, item)?;
+            this.filter(&clause.tests, &mut |this| {
+                this.nested(|this| this.iterate(rest, in_any_order, visit))
+            })
+        };
         let is_set = |value: &Value| value.object(ObjectKind::Set).is_some();
         let may_be_set = match &source {
             Value::Choice(choice) => choice.options.iter().any(|(_, option)| is_set(option)),
             other => is_set(other),
         };
-        if in_any_order && may_be_set {
+        if in_any_order && let Some(set) = source.object(ObjectKind::Set) {
+            for entry in self.store.content(set)?.items.chunks(3) {
+                let is_there = operand::number(&mut self.store, &entry[0])?;
+                let flow = self.branch(&is_there, |this, is_there| match is_there {
+                    true => each(this, entry[1].clone()),
+                    false => Ok(Flow::Next),
+                })?;
+                if !matches!(flow, Flow::Next) {
+                    return Ok(flow);
+                }
+            }
+            return Ok(Flow::Next);
+        } else if in_any_order && may_be_set {
             source = Value::Tuple(operand::unordered(&mut self.store, &source).map_err(at_items)?);
         }
         let flow = self.scoped(Landing::Exhausted, None, |this| {
-            let each = |this: &mut Self, item| {
-                this.assign(&clause.target, item)?;
-                this.filter(&clause.tests, &mut |this| {
-                    this.nested(|this| this.iterate(rest, in_any_order, visit))
-                })
-            };
             this.each_item(&source, Landing::Exhausted, each)
                 .map(settle(Landing::Exhausted))
         });
