@@ -140,7 +140,7 @@ fn assemble(
         ) {
             Ok((mut template, examples)) => {
                 for (at, examples) in members.into_iter().zip(examples) {
-                    batches.insert(at, Batch::new(&raw[at].name, templates.len(), examples));
+                    batches.insert(at, Batch::new(&raw[at], templates.len(), examples));
                 }
                 template
                     .hypers

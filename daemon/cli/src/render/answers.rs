@@ -84,7 +84,8 @@ pub fn core(task: &Task, core: &Core) -> String {
     for (&at, cells) in core.examples.iter().zip(&core.outputs) {
         let (inputs, outputs) = task.example_values(&task.batches()[0].examples()[at]);
         text += &format!(
-            "example {at}: {}\n",
+            "{}: {}\n",
+            example::name(task, at),
             example::render(task, &inputs, &outputs)
         );
         let names = cell_names(cells);

@@ -63,3 +63,11 @@ fn json(array: Option<&Array>, value: &Value) -> String {
 fn quoted(text: &str) -> String {
     output::escaped(serde_json::Value::from(text).to_string())
 }
+
+/// How a training example is referred to: by its position, and by its row if it has one.
+pub fn name(task: &Task, at: usize) -> String {
+    match task.batches()[0].row(at) {
+        Some(row) => format!("example {at} (row {row})"),
+        None => format!("example {at}"),
+    }
+}

@@ -92,6 +92,12 @@ fn body(task: &Task, report: &Report, look: Look) -> String {
     );
     let unproved = report.unproved.iter();
     text.extend(unproved.map(|params| specification::unproved(task, params, report, look)));
+    if report.status == Status::Unsatisfiable && report.core.is_none() {
+        text += match task.batches()[0].examples().len() > 1 && report.tolerated.is_none() {
+            true => "--explain shows why; --tolerate lets a few wrong rows pass\n",
+            false => "--explain shows why\n",
+        };
+    }
     text.extend(report.core.iter().map(|core| answers::core(task, core)));
     text.extend(
         report

@@ -153,7 +153,8 @@ fn outliers(task: &Task, params: &Values, outliers: &Outliers) -> String {
     for &at in shown {
         let (inputs, outputs) = task.example_values(&task.batches()[0].examples()[at]);
         text += &format!(
-            "  example {at}: {}\n",
+            "  {}: {}\n",
+            example::name(task, at),
             example::render(task, &inputs, &outputs)
         );
         if let Err(failure) = task.check(params, 0, at) {

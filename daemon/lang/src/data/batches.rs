@@ -66,6 +66,13 @@ impl<'a> RawBatch<'a> {
         }
     }
 
+    pub fn row_numbers(&self) -> Vec<u32> {
+        match &self.instances {
+            Instances::Rows(_, rows) => rows.iter().map(|row| row.number).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn table(&self) -> Option<&Table<'a>> {
         match &self.instances {
             Instances::Rows(table, _) => Some(table),

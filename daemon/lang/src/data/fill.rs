@@ -287,6 +287,13 @@ impl<'a> Filler<'a> {
         let shape = Vec::from_iter(array.shape.iter().enumerate().map(dimension)).join(", ");
         let when = match array.ragged[depth] {
             true => "to allow it",
+            false
+                if length < array.shape[depth] as usize
+                    && self.knows("0")
+                    && self.spelling.is_characters =>
+            {
+                "a spreadsheet drops leading zeros unless the column is text; if its length varies"
+            }
             false => "if its length varies",
         };
         self.wrong_shape(format!("a list of {}", count(length, "item", "items")))

@@ -198,6 +198,10 @@ impl<'a> Spelling<'a> {
             "an Output that may be anything is left blank, or is `null`".into()
         } else if is_negative {
             "a negative number starts with a minus sign".into()
+        } else if is_amount(text) {
+            "a cell holds whole numbers without a unit: count in the smallest one, as 1250 for \
+             12.50, in the whole column"
+                .into()
         } else if !self.labels.is_empty() {
             format!("the names are {}", Vec::from_iter(names()).join(", "))
         } else if !self.array.is_hex && number::hex(text).is_ok() {
@@ -213,6 +217,13 @@ impl<'a> Spelling<'a> {
         };
         error.with_help(help)
     }
+}
+
+/// Such as `12.50`, `$1,104.00` or `15 %`.
+fn is_amount(text: &str) -> bool {
+    let is_allowed = |c: char| c.is_numeric() || "-.,$€£¥% ".contains(c);
+    let is_number = text.contains(char::is_numeric) && text.chars().all(is_allowed);
+    is_number && text.contains(['.', '$', '€', '£', '¥', '%'])
 }
 
 /// The position of a string, however its accents and spaces are encoded.

@@ -5,7 +5,7 @@ use ruff_python_ast::helpers::any_over_expr;
 
 use super::assigned::Assigned;
 use super::uses::Binding;
-use super::{Declaration, Expr, ExprKind, Operator, Reader, Span};
+use super::{Declaration, Expr, ExprKind, Name, Operator, Reader, Span};
 use crate::cells::Kind;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -147,7 +147,11 @@ impl Reader {
         let span = self.span(value);
         match (value, depth) {
             (_, 0) if let Some(leaf) = leaf(value).filter(|&leaf| self.are_alike(leaf, first)) => {
-                self.expression(leaf.size)
+                let size = self.expression(leaf.size);
+                match size.kind {
+                    ExprKind::Name(name) if self.is_bool(name) => ExprKind::Int(2).at(size.span),
+                    _ => size,
+                }
             }
             (
                 py::Expr::List(py::ExprList { elts, .. })
@@ -176,6 +180,13 @@ impl Reader {
                 )
             }
         }
+    }
+
+    fn is_bool(&self, name: Name) -> bool {
+        let globals = &self.scopes.globals;
+        name.local.is_none()
+            && globals.text(name.symbol) == "bool"
+            && globals.binding(name.symbol) == Binding::Unbound
     }
 
     fn are_alike(&self, a: Leaf, b: Leaf) -> bool {

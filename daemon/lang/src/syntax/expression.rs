@@ -253,7 +253,7 @@ impl Reader {
             "Hyper" => "write `name = Hyper()`".into(),
             _ if KINDS.iter().any(|(kind, _)| *kind == text) => {
                 format!(
-                    "write `name = {text}(size)`, `name = {text}(size)[length, ...]` or `name = [{text}(size) for i in ...]`"
+                    "write `name = {text}(size)`, `name = {text}(size)[length, ...]` or `name = [{text}(size) for i in ...]`; for a dictionary, then `dict(zip(keys, name))`"
                 )
             }
             _ => {

@@ -16,6 +16,7 @@ use terpd_plugin_api::{Example, Problem};
 pub use self::size::Size;
 pub(crate) use self::specification::check_specification;
 use crate::cells::{Array, Cells};
+use crate::data::RawBatch;
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
 use crate::syntax::Model;
@@ -43,6 +44,8 @@ pub struct Batch {
     name: String,
     template: usize,
     examples: Vec<Example>,
+    /// For a table, the row of each example.
+    rows: Vec<u32>,
     /// The error for searching on a table that has no column for any Output.
     pub(crate) lacks_outputs: Option<Diagnostic>,
 }
@@ -60,9 +63,10 @@ pub struct Run {
 }
 
 impl Batch {
-    pub(crate) fn new(name: &str, template: usize, examples: Vec<Example>) -> Self {
+    pub(crate) fn new(raw: &RawBatch, template: usize, examples: Vec<Example>) -> Self {
         Self {
-            name: name.into(),
+            name: raw.name.clone(),
+            rows: raw.row_numbers(),
             template,
             examples,
             lacks_outputs: None,
@@ -81,6 +85,12 @@ impl Batch {
     /// Its examples, in the order of the file.
     pub fn examples(&self) -> &[Example] {
         &self.examples
+    }
+
+    /// The row of an example as a spreadsheet numbers it, if the data is a table.
+    #[doc(hidden)]
+    pub fn row(&self, example: usize) -> Option<u32> {
+        self.rows.get(example).copied()
     }
 
     /// Whether it has the training batch's hyperparameters, so that its examples fit the Problem.

@@ -15,9 +15,6 @@ use crate::lower::store::gate::Gates;
 use crate::lower::values::value::{Object, ObjectKind, Sequence, Value};
 use crate::syntax::{Comparison, Operator};
 
-/// A member with more possible values than this gets one entry in a set, and not one for each.
-const MOST_FLAGS: usize = 32;
-
 /// A dictionary of these pairs or of another's entries, or a set of these items.
 pub fn make(store: &mut Store, kind: ObjectKind, source: Option<&Value>) -> Result<Value> {
     let made = store.heap.object(kind, Rc::new(Sequence::of(Vec::new())));
@@ -78,39 +75,13 @@ pub fn put(store: &mut Store, object: &Rc<Object>, key: &Value, value: &Value) -
     })
 }
 
-/// A set has no order, so one of few possible members is a flag for each.
+/// A set has no order, so a member that has had an entry gets that one back.
 fn add(store: &mut Store, entries: &mut Sequence, member: &Value) -> Result<()> {
-    let (Value::Number(number @ Number::Varying(..)) | Value::Str(number @ Number::Varying(..))) =
-        member
-    else {
-        return add_if(store, entries, Number::Int(1), member);
-    };
-    let column = store.circuit().column(number)?;
-    let groups = column.groups(|value| value);
-    if groups.len() > MOST_FLAGS {
-        return add_if(store, entries, Number::Int(1), member);
-    }
-    groups.into_iter().try_for_each(|(_, value)| {
-        let constant = match member {
-            Value::Str(_) => Value::Str(Number::Known(value)),
-            _ => Value::Number(Number::Known(value)),
-        };
-        store.charge(column.entries.len())?;
-        add_if(
-            store,
-            entries,
-            column.map(|own| (own == value).into()),
-            &constant,
-        )
-    })
-}
-
-fn add_if(store: &mut Store, entries: &mut Sequence, test: Number, member: &Value) -> Result<()> {
     let own = entries
         .items
         .chunks(3)
         .position(|entry| entry[1].is(member));
-    let mut is_new = test;
+    let mut is_new = Number::Int(1);
     for (at, is_it) in matches(store, entries, member)? {
         if Some(at / 3) != own {
             is_new = store.circuit().pick(&is_it, &Number::Int(0), &is_new)?;

@@ -116,6 +116,11 @@ impl Walk<'_> {
                     self.extent(value, "the size of a domain", 1 << 64)?,
                 ));
             }
+            Value::Builtin(_) => {
+                let help = "give its values: `range(-99, 100)`, `[\"red\", \"green\"]`, or for a \
+                            text of up to 12 letters, `Input(\"abc\")[:12]`";
+                return Err(Stop::error("a cell needs a finite domain").with_help(help));
+            }
             _ => operand::unordered(&mut self.store, value)?,
         };
         let most = terpd_plugin_api::Cell::MOST_VALUES as usize;
