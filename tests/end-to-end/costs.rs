@@ -65,7 +65,7 @@ fn outliers_are_shown_with_their_rows_and_honoured_by_run() {
         .stdout;
     assert_has(
         &text,
-        "outliers: 2, proved fewest\n  example 4: {\"x\": 4, \"y\": 8}\n",
+        "outliers: 2, proved fewest\n  example 4 (row 6): {\"x\": 4, \"y\": 8}\n",
     );
     assert_has(&text, "`y` is 7, expected 8");
 

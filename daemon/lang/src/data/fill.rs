@@ -285,13 +285,10 @@ impl<'a> Filler<'a> {
             (false, false) => most.to_string(),
         };
         let shape = Vec::from_iter(array.shape.iter().enumerate().map(dimension)).join(", ");
+        let has_digits = self.spelling.is_characters && (!self.spelling.is_text || self.knows("0"));
         let when = match array.ragged[depth] {
             true => "to allow it",
-            false
-                if length < array.shape[depth] as usize
-                    && self.knows("0")
-                    && self.spelling.is_characters =>
-            {
+            false if has_digits && length < array.shape[depth] as usize => {
                 "a spreadsheet drops leading zeros unless the column is text; if its length varies"
             }
             false => "if its length varies",

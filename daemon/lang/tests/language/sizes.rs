@@ -52,6 +52,7 @@ fn size_grows_with_the_steps_and_not_with_the_paths() {
 fn sets_and_dictionaries_that_are_filled_from_the_last_stay_small() {
     for step in [
         "now = {b for a in now for b in range(3) if p[t][a][b]}",
+        "now = {(a + p[t][a][b] + b) % 3 for a in now for b in range(2)}",
         "now = {(a + p[t][a][b] + b) % 3: t for a in sorted(now) for b in range(2)}",
     ] {
         let model = format!(

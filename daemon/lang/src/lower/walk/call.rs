@@ -92,6 +92,11 @@ impl<'a> Walk<'a> {
                     let default = self.evaluate_all(rest)?.pop();
                     return self.search(*builtin, (item, clauses), default);
                 }
+                (
+                    Builtin::Set,
+                    ExprKind::Generator(item, clauses) | ExprKind::Comprehension(item, clauses),
+                    [],
+                ) => return self.set_of(item, clauses),
                 (Builtin::Sum, ExprKind::Generator(item, clauses), []) => {
                     return self.sum(item, clauses);
                 }
@@ -101,7 +106,6 @@ impl<'a> Walk<'a> {
                     | Builtin::Len
                     | Builtin::Max
                     | Builtin::Min
-                    | Builtin::Set
                     | Builtin::Sorted
                     | Builtin::Sum,
                     ExprKind::Generator(item, clauses) | ExprKind::Comprehension(item, clauses),

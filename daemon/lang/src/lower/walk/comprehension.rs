@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::loops::settle;
 use super::{Flow, Walk};
 use crate::lower::budget::Metered;
-use crate::lower::builtins::{list, operand, operators};
+use crate::lower::builtins::{dictionary, list, operand, operators};
 use crate::lower::circuit::number::Number;
 use crate::lower::stop::{Result, Stop};
 use crate::lower::store::exit::Landing;
@@ -28,6 +28,20 @@ impl<'a> Walk<'a> {
             this.store
                 .change(object, |store, items| list::push(store, items, item))?;
             Ok(Flow::Next)
+        })?;
+        Ok(made)
+    }
+
+    /// `set` of a comprehension. Its members stay constants, which in a list they would not.
+    pub(super) fn set_of(&mut self, item: &Expr, clauses: &[Clause]) -> Result<Value> {
+        let made = dictionary::make(&mut self.store, ObjectKind::Set, None)?;
+        let object = made.object(ObjectKind::Set).ok_or(Stop::Quiet)?;
+        self.iterate(clauses, true, &mut |this| {
+            let member = this.evaluate(item)?;
+            let added = dictionary::put(&mut this.store, object, &member, &Value::None);
+            added
+                .map(|()| Flow::Next)
+                .map_err(|stop| stop.at(item.span))
         })?;
         Ok(made)
     }
@@ -107,8 +121,13 @@ impl<'a> Walk<'a> {
             Value::Choice(choice) => choice.options.iter().any(|(_, option)| is_set(option)),
             other => is_set(other),
         };
-        if in_any_order && let Some(set) = source.object(ObjectKind::Set) {
-            for entry in self.store.content(set)?.items.chunks(3) {
+        let is_constant = |entry: &[Value]| matches!(&entry[1], Value::Number(own) | Value::Str(own) if !own.varies());
+        if in_any_order
+            && let Some(set) = source.object(ObjectKind::Set)
+            && let entries = self.store.content(set)?
+            && entries.items.chunks(3).all(is_constant)
+        {
+            for entry in entries.items.chunks(3) {
                 let is_there = operand::number(&mut self.store, &entry[0])?;
                 let flow = self.branch(&is_there, |this, is_there| match is_there {
                     true => each(this, entry[1].clone()),
