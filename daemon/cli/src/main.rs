@@ -4,13 +4,12 @@ mod arguments;
 mod built_ins;
 mod command_line;
 mod commands;
-mod exit;
-mod render;
 mod signals;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use terpd::{exit, render};
 
 use built_ins::BUILT_INS;
 use command_line::{Command, CommandLine};

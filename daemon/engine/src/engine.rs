@@ -86,6 +86,15 @@ impl Engine {
         }
     }
 
+    /// A clone whose [`wait_until_idle`](Self::wait_until_idle) concerns its own solves alone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn apart(&self) -> Self {
+        let mut engine = self.clone();
+        engine.environment.threads = Arc::default();
+        engine
+    }
+
     /// Looks for plugins in this folder, after those added before it.
     #[must_use]
     pub fn plugin_dir(mut self, folder: impl Into<PathBuf>) -> Self {

@@ -46,6 +46,7 @@ mod report;
 mod system;
 
 pub use backend::control::while_suspended;
+pub use backend::plugin::open_plugin;
 pub use backend::worker::supervisor::run_worker;
 pub use engine::Engine;
 pub use input::config::Config;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use terpd_engine::Diagnostic;
-use terpd_engine::plugin_api::{abi, conformance};
+use terpd_engine::plugin_api::{Error, conformance};
+use terpd_engine::{Diagnostic, open_plugin};
 use terpd_lang::printable;
 
 use super::refuse;
@@ -14,8 +14,8 @@ use crate::render::output;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The plugin's library
-    library: PathBuf,
+    /// The plugin: a library, or an executable named terpd-backend-NAME
+    plugin: PathBuf,
     /// Set an option of its backend
     #[arg(long, value_name = "KEY=VALUE", value_parser = pair)]
     option: Vec<(String, String)>,
@@ -26,10 +26,15 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Exit {
     // In this process, so that a debugger sees a crash and the plugin's own output shows.
-    let backend = match abi::load(&arguments.library) {
+    let backend = match open_plugin(&arguments.plugin) {
         Ok(backend) => backend,
+        Err(Error::Failed(breach)) => {
+            let breach = printable(&breach);
+            output::result(&format!("FAILED  it describes itself: {breach}\n"));
+            return Exit::Failure;
+        }
         Err(error) => {
-            return refuse(&[Diagnostic::error(error.to_string()).in_file(&arguments.library)]);
+            return refuse(&[Diagnostic::error(error.to_string()).in_file(&arguments.plugin)]);
         }
     };
     let mut exit = Exit::Success;

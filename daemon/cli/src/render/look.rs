@@ -24,6 +24,12 @@ pub enum Tone {
 }
 
 impl Look {
+    /// As in a file or a pipe.
+    pub const PLAIN: Self = Self {
+        color: false,
+        width: PLAIN_WIDTH,
+    };
+
     pub fn of_stdout() -> Self {
         Self::new(wants_color(&std::io::stdout()), &Term::stdout())
     }

@@ -6,12 +6,13 @@
 use std::sync::Arc;
 
 use terpd_plugin_api::abi::message::{self, Event, Reply, Request};
-use terpd_plugin_api::{Backend, Description, Error, Flow, Host, Options, Program, Progress, abi};
+use terpd_plugin_api::{Backend, Description, Error, Flow, Host, Options, Program, Progress};
 
 use super::checkpoint::RunState;
 use super::control::Control;
 use super::fault::Fault;
 use super::location::Location;
+use super::plugin::open_plugin;
 use super::worker::handle::Worker;
 use super::worker::launch::Launch;
 use super::worker::protocol::{Notice, Order, frame};
@@ -37,14 +38,7 @@ impl Connection {
     ) -> Result<Self, Fault> {
         let (description, peer) = match (location, launch) {
             (Location::Registered(backend), _) => open_here(Arc::clone(backend))?,
-            (Location::Library(library), None) => {
-                let loaded = abi::load(&library.path);
-                open_here(
-                    loaded
-                        .map_err(|e| Fault::Unavailable(e.to_string()))?
-                        .into(),
-                )?
-            }
+            (Location::Library(library), None) => open_here(open_plugin(&library.path)?.into())?,
             (Location::Library(library), Some(launch)) => {
                 let order = Order::OpenLibrary {
                     path: library.path.clone(),
@@ -125,6 +119,7 @@ fn open_in_worker(
     match greet(order, launch, control)? {
         (worker, Notice::Opened(Ok(description))) => Ok((description, Peer::Worker(worker))),
         (_, Notice::Opened(Err(reason))) => Err(Fault::Unavailable(reason)),
+        (_, Notice::Reply(Reply::Error(error))) => Err(error.into()),
         _ => Err(Fault::wrong_reply()),
     }
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use terpd_plugin_api::{Backend, Description};
 
+use crate::system::linux::libraries::executable_name;
+
 /// Where a backend may be.
 #[derive(Clone)]
 pub(crate) enum Location {
@@ -15,6 +17,7 @@ pub(crate) enum Location {
     Library(Library),
 }
 
+/// A plugin's file: a shared library, or an executable.
 #[derive(Clone)]
 pub(crate) struct Library {
     pub path: PathBuf,
@@ -29,6 +32,11 @@ impl Location {
             Self::Library(library) => library.path.display().to_string(),
             Self::Registered(_) | Self::BuiltIn(_) => "built-in".into(),
         }
+    }
+
+    /// Whether this is a program, whose file's name is always that of its backend.
+    pub fn is_executable(&self) -> bool {
+        matches!(self, Self::Library(file) if executable_name(&file.path).is_some())
     }
 
     /// Whether this is a library left beside the binary by a build of other source.

@@ -65,6 +65,22 @@ impl Input {
         self
     }
 
+    /// Takes the hypers from a text whose name tells its format.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn hypers_source(mut self, source: Source) -> Self {
+        self.hypers = Some(Text::Given(source));
+        self
+    }
+
+    /// Takes the examples from a text whose name tells its format.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn data_source(mut self, source: Source) -> Self {
+        self.data = Some(Text::Given(source));
+        self
+    }
+
     /// Names the task, for its report and for the config's `tasks`.
     #[must_use]
     pub fn named(mut self, name: impl Into<String>) -> Self {

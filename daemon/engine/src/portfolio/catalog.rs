@@ -14,7 +14,7 @@ use crate::backend::location::{Library, Location};
 use crate::backend::worker::launch::{Launch, Spares};
 use crate::backend::worker::protocol::{Notice, Order};
 use crate::system::cancel::Cancel;
-use crate::system::linux::libraries::{hint, libraries};
+use crate::system::linux::libraries::{executable_name, hint, plugins};
 
 /// How long a library may take to load and describe itself, outside a race.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -50,9 +50,10 @@ impl<'a> Catalog<'a> {
         let registered = environment.registered.iter().cloned();
         let mut locations: Vec<Location> = registered.map(Location::Registered).collect();
         for (folder, beside_binary) in environment.search_path() {
-            for path in libraries(&folder, beside_binary) {
+            for path in plugins(&folder, beside_binary) {
                 let name = hint(&path);
-                let mut twins = built_ins.iter().filter(|_| beside_binary);
+                let may_be_stale = beside_binary && executable_name(&path).is_none();
+                let mut twins = built_ins.iter().filter(|_| may_be_stale);
                 let twin = twins.find(|one| one.name == name).cloned();
                 locations.push(Location::Library(Library { path, twin }));
             }

@@ -75,7 +75,8 @@ impl Catalog<'_> {
     ) -> Result<Vec<Location>, Diagnostic> {
         let is_taken = |hint: &str| plan.members.iter().any(|one| one.entry.name == hint);
         let others = self.locations.iter().filter(|(hint, _)| !is_taken(hint));
-        let others: Vec<&Location> = others.map(|(_, location)| location).collect();
+        let others = others.map(|(_, location)| location);
+        let others: Vec<&Location> = others.filter(|at| !at.is_executable()).collect();
         let described = self.survey(others.iter().copied(), |open| Ok(open.description));
         let mut names: Vec<String> = self.locations.iter().map(|(n, _)| n.clone()).collect();
         let mut broken = Vec::new();

@@ -13,7 +13,7 @@ use terpd_lang::Diagnostic;
 
 use super::trail::trail;
 use crate::input::discovery::tree::{could_be_input, is_hidden};
-use crate::system::linux::libraries::is_library;
+use crate::system::linux::libraries::is_plugin;
 
 /// The steps of one save come closer together than this.
 const QUIET: Duration = Duration::from_millis(10);
@@ -58,7 +58,7 @@ impl Interest {
         let could_matter = !is_hidden(path) && (changes_names || could_be_input(path));
         self.entries.contains(path)
             || (could_matter && is_in(&self.task_folders))
-            || (is_library(path) && is_in(&self.plugin_folders))
+            || (is_plugin(path) && is_in(&self.plugin_folders))
     }
 }
 

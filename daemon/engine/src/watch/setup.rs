@@ -12,7 +12,7 @@ use crate::input::settings::Settings;
 use crate::portfolio::catalog::Catalog;
 use crate::portfolio::environment::Environment;
 use crate::system::cancel::Cancel;
-use crate::system::linux::libraries::libraries;
+use crate::system::linux::libraries::plugins;
 use crate::system::stamp::Stamp;
 
 pub(super) struct Setup {
@@ -81,12 +81,12 @@ impl Setup {
         Ok(())
     }
 
-    /// Whether a library has come, gone or been rebuilt since the last call.
+    /// Whether a plugin has come, gone or been rebuilt since the last call.
     pub fn plugins_changed(&mut self) -> bool {
         let folders = self.environment.search_path();
         let paths = folders
             .iter()
-            .flat_map(|(folder, beside)| libraries(folder, *beside));
+            .flat_map(|(folder, beside)| plugins(folder, *beside));
         let stamped = paths.map(|path| (path.clone(), Stamp::of(&path))).collect();
         let changed = self.libraries != stamped;
         self.libraries = stamped;

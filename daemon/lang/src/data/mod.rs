@@ -19,7 +19,7 @@ mod text;
 
 pub use self::sheet::Sheet;
 pub use batches::{RawBatch, is_data, read_batches};
-pub use bind::{bind_examples, read_program};
+pub use bind::{bind_examples, read_inputs, read_program};
 pub use declared::names_array;
 pub use fill::Given;
 pub use hypers::{HyperSets, Hypers};

@@ -2,7 +2,7 @@
 
 use super::Task;
 use crate::cells::{Array, Kind};
-use crate::data::{Sheet, read_batches};
+use crate::data::{Sheet, read_batches, read_inputs};
 use crate::diagnostic::Diagnostic;
 use crate::examples::UNCONSTRAINED;
 use crate::lower::Role;
@@ -21,6 +21,23 @@ impl Task {
         let values = [params, inputs, &Values::default()];
         let (ended, outputs) = self.interpret(template, values, &self.results_of(template));
         ended.map(|_| outputs)
+    }
+
+    /// [`Task::apply`] on inputs that are written as in data. It is an error to fail an `assume`.
+    #[doc(hidden)]
+    pub fn apply_to(&self, params: &Values, inputs: &Source) -> Result<Values, Diagnostic> {
+        let template = &self.templates[0];
+        let is_input = |array: &&Array| {
+            let mut roles = template.roles.get(&array.name).into_iter().flatten();
+            array.kind == Kind::Input || roles.any(|(_, role)| *role != Role::Output)
+        };
+        let arrays = Vec::from_iter(self.arrays().iter().filter(is_input).cloned());
+        let values = [params, &read_inputs(&arrays, inputs)?, &Values::default()];
+        match self.interpret(template, values, &self.results_of(template)) {
+            (Ok(Ending::Excused), _) => Err(Diagnostic::error("these inputs fail an `assume`")),
+            (Ok(_), outputs) => Ok(outputs),
+            (Err(failure), _) => Err(failure.diagnostic),
+        }
     }
 
     /// As [`Task::ending`], with what [`Task::apply`] gives.

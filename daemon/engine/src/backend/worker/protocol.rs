@@ -28,7 +28,8 @@ pub(crate) enum Order {
     ListBuiltIns,
     /// Serve this built-in backend. Answered by [`Notice::Opened`].
     OpenBuiltIn(String),
-    /// Serve the backend in this library. Answered by [`Notice::Opened`].
+    /// Serve the backend in this plugin. Answered by [`Notice::Opened`], or by an error in a
+    /// [`Notice::Reply`] if it crashed.
     OpenLibrary {
         path: PathBuf,
         /// Whether it may want temporary files. Their folder can cost more than a quick solve.

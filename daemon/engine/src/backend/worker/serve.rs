@@ -9,11 +9,12 @@ use std::sync::{Arc, Mutex};
 use std::{env, thread};
 
 use nix::unistd::{dup2_stdin, dup2_stdout};
-use terpd_plugin_api::abi::message::{self, Event, Request};
-use terpd_plugin_api::{Backend, Example, Flow, Host, Program, Progress, abi};
+use terpd_plugin_api::abi::message::{self, Event, Reply, Request};
+use terpd_plugin_api::{Backend, Error, Example, Flow, Host, Program, Progress};
 
 use super::protocol::{Notice, Order, frame, read_frame};
 use crate::backend::checkpoint::{Checkpoint, RunState};
+use crate::backend::plugin::open_plugin;
 use crate::system::lock::lock;
 
 pub(super) fn serve(built_ins: &[&dyn Backend]) -> io::Result<()> {
@@ -45,9 +46,13 @@ pub(super) fn serve(built_ins: &[&dyn Backend]) -> io::Result<()> {
                     // Should this fail, so will the backend's own attempt, which it can report.
                     let _ = DirBuilder::new().mode(0o700).create(env::temp_dir());
                 }
-                let loaded = abi::load(&path).map(|loaded| &*Box::leak(loaded));
+                let loaded = open_plugin(&path).map(|loaded| &*Box::leak(loaded));
                 backend = loaded.as_ref().ok().copied();
-                Notice::Opened(loaded.map(Backend::describe).map_err(|e| e.to_string()))
+                match loaded {
+                    Ok(backend) => Notice::Opened(Ok(backend.describe())),
+                    Err(Error::Unavailable(reason)) => Notice::Opened(Err(reason)),
+                    Err(error) => Notice::Reply(Reply::Error(error)),
+                }
             }
             Order::Problem(next) => {
                 problem = next;

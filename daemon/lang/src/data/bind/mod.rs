@@ -8,6 +8,7 @@ use self::example::{Gatherer, position_of};
 use self::maps::Maps;
 use self::rows::Rows;
 use super::batches::{Instances, RawBatch};
+use super::declared::names_array;
 use super::fill::Given;
 use super::place::Place;
 use super::text::Node;
@@ -48,6 +49,26 @@ pub fn bind_examples(
         }
     };
     batches.iter().map(bind).collect()
+}
+
+/// Reads one example, which gives values to these arrays and to nothing else.
+pub fn read_inputs(arrays: &[Array], source: &Source) -> Result<Values, Diagnostic> {
+    let (root, format) = source.tree()?;
+    let names = || arrays.iter().map(|array| &*array.name);
+    let mut keys = root.entries().iter().map(|(key, _)| key);
+    if let Some(key) = keys.find(|key| !names().any(|name| names_array(key, name))) {
+        let error = Diagnostic::error(format!("the model has no Input `{key}`"));
+        return Err(error.suggest(key, names()));
+    }
+    let mut gatherer = Gatherer::new(arrays, &[Kind::Input, Kind::Var]);
+    let mut diagnostics = Vec::new();
+    let context = || (Place::root(source), "the inputs".into());
+    let given = Maps::default().bind(&mut gatherer, (&root, format), context, &mut diagnostics);
+    if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
+        return Err(error);
+    }
+    let value = |(id, array)| assemble(array, &|slot| position_of(&given, id, slot));
+    Ok(names().zip(arrays.iter().enumerate().map(value)).collect())
 }
 
 /// Reads the `params` of a result, or a bare map of them.
