@@ -1,5 +1,6 @@
 # make           the binary, every plugin and the experiments, in target/release
 # make test      install what is missing, then run the tests;  make lint  runs rustfmt, clippy, ruff and mypy
+# make test-wheel  build the Python wheel, and try it
 # make install   under PREFIX, within DESTDIR;  make uninstall  removes it
 # make dist      a tarball of the same files, in target/dist
 
@@ -22,11 +23,12 @@ override PREFIX := $(if $(filter-out /%,$(firstword $(PREFIX))),$(CURDIR)/)$(PRE
 
 # Debian's names. The first list builds the plugins; the tests also need the second.
 BUILD_PACKAGES = g++ cmake libclang-dev libz3-dev pkg-config
-TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip gcc
+TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip python3-venv gcc
 
 PLUGINS = $(patsubst plugins/%/library/Cargo.toml,%,$(wildcard plugins/*/library/Cargo.toml))
 RELEASE = $(CARGO_TARGET_DIR)/release
 PYTHON_TOOLS = $(CARGO_TARGET_DIR)/python
+PYTHON_ENVIRONMENT = $(CARGO_TARGET_DIR)/venv
 LIBRARIES = $(PLUGINS:%=$(RELEASE)/libterpd_%_plugin.so)
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 DIST = terpd-$(VERSION)-linux-$(shell uname -m)
@@ -34,7 +36,7 @@ ROOT = $(DESTDIR)$(PREFIX)
 # Escaped for systemd, then for sed.
 UNIT_PREFIX = $(subst |,\|,$(subst &,\&,$(subst %,%%,$(PREFIX))))
 
-.PHONY: all setup python-tools test lint install uninstall dist clean
+.PHONY: all setup python-tools test test-wheel lint install uninstall dist clean
 .NOTPARALLEL:
 
 all:
@@ -45,17 +47,22 @@ setup:
 
 python-tools: setup
 	scripts/python-tools.sh $(call quote,$(PYTHON_TOOLS))
+	scripts/python-environment.sh $(call quote,$(PYTHON_ENVIRONMENT))
 
 test: python-tools all
 	$(CARGO) test --release --locked --workspace
+	tests/python.sh $(call quote,$(PYTHON_ENVIRONMENT))
 	tests/z3.sh
 	tests/install.sh
 	tests/package.sh
 
+test-wheel: setup
+	tests/wheel.sh
+
 lint: python-tools
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
-	scripts/lint-python.sh $(call quote,$(PYTHON_TOOLS))
+	scripts/lint-python.sh $(call quote,$(PYTHON_TOOLS)) $(call quote,$(PYTHON_ENVIRONMENT))
 
 # It builds only where there is a cargo, so that `make && sudo make install` works.
 install: $(if $(shell command -v $(CARGO)),all)
