@@ -13,7 +13,9 @@ tests="$tests tests/end-to-end/scripted_backend.py python/tests"
 package="python/terpd python/build/backend.py examples/cpsat/terpd-backend-cpsat"
 
 # shellcheck disable=SC2086 # One word for each file.
-"$tools/bin/ruff" check --isolated --no-cache $sources $package $tests
+"$tools/bin/ruff" check --isolated --no-cache $sources $tests
+# shellcheck disable=SC2086
+"$tools/bin/ruff" check --isolated --no-cache --target-version py310 $package
 # These are read by models, in place of the very functions that two rules would have them call.
 "$tools/bin/ruff" check --isolated --no-cache --ignore FURB188,RUF007 "$modules"
 # shellcheck disable=SC2086

@@ -10,7 +10,7 @@ import subprocess
 from collections.abc import Mapping
 from typing import Any
 
-import maturin
+import maturin  # type: ignore[import-untyped]
 from maturin import build_sdist, prepare_metadata_for_build_wheel
 
 __all__ = ["build_sdist", "build_wheel", "prepare_metadata_for_build_wheel"]
@@ -20,7 +20,7 @@ def build_wheel(
     wheel_directory: str, config_settings: Mapping[str, Any] | None = None, metadata_directory: str | None = None
 ) -> str:
     os.environ["TERPD_WHEEL_BINARY"] = build_binary()
-    return maturin.build_wheel(wheel_directory, config_settings, metadata_directory)
+    return str(maturin.build_wheel(wheel_directory, config_settings, metadata_directory))
 
 
 def build_binary() -> str:

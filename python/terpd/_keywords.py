@@ -93,7 +93,7 @@ def options(name: str, value: object) -> list[tuple[str, str, str]]:
     if not isinstance(value, Mapping) or not all("." in text(name, key)[1:-1] for key in value):
         raise wrong(name, 'a dictionary such as {"BACKEND.KEY": value}', value)
     words = {key: str(it).lower() if isinstance(it, bool) else text(name, str(it)) for key, it in value.items()}
-    return [(*key.split(".", 1), word) for key, word in words.items()]
+    return [(key.partition(".")[0], key.partition(".")[2], word) for key, word in words.items()]
 
 
 def hypers(name: str, value: object) -> dict[str, int]:

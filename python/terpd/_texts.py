@@ -10,7 +10,7 @@ import math
 import numbers
 import os
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from terpd import _keywords
@@ -72,7 +72,7 @@ def plain_value(name: str, value: Any, depth: int = 0) -> Any:
         return plain_value(name, value.tolist(), depth + 1)
     if isinstance(value, numbers.Integral):
         return int(value)
-    if isinstance(value, Iterable) and not isinstance(value, Set):
+    if isinstance(value, Iterable) and not isinstance(value, set | frozenset):
         return [plain_value(name, item, depth + 1) for item in value]
     raise refusal(f"`{name}` holds {value!r:.80}, but only integers, strings, lists and dictionaries can be data")
 

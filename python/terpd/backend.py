@@ -1,20 +1,20 @@
 """Writing a backend in Python. Save it as an executable `terpd-backend-NAME` in a plugin folder.
 
-    #!/usr/bin/env python3
-    import itertools
-    from terpd.backend import Backend, Outcome
+#!/usr/bin/env python3
+import itertools
+from terpd.backend import Backend, Outcome
 
-    class Every(Backend):
-        complete = True
+class Every(Backend):
+    complete = True
 
-        def solve(self, job, host):
-            for program in itertools.product(*map(range, job.sizes)):
-                host.checkpoint()
-                if job.fits(program):
-                    host.offer(program)
-            return Outcome.UNSATISFIABLE
+    def solve(self, job, host):
+        for program in itertools.product(*map(range, job.sizes)):
+            host.checkpoint()
+            if job.fits(program):
+                host.offer(program)
+        return Outcome.UNSATISFIABLE
 
-    Every().main()
+Every().main()
 """
 
 import abc

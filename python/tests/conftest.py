@@ -39,7 +39,7 @@ def install(tmp_path):
 
     def write(body):
         path = tmp_path / "terpd-backend-mine"
-        head = f"#!/usr/bin/env python3\nimport itertools, os\nfrom terpd.backend import *\nclass Mine(Backend):\n"
+        head = "#!/usr/bin/env python3\nimport itertools, os\nfrom terpd.backend import *\nclass Mine(Backend):\n"
         path.write_text(f"{head}{body}\nMine().main()\n")
         path.chmod(0o755)
         return {"plugin_dir": tmp_path, "backend": "mine", "jobs": 1}

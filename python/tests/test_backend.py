@@ -64,6 +64,8 @@ def test_cpsat_conforms():
 
 
 def test_cpsat_solves_a_task_of_the_paper():
-    model, data, hypers = (ROOT / f"models/turing/turing{it}" for it in (".py", "_invert_data.json", "_invert_hypers.json"))
+    model, data, hypers = (
+        ROOT / f"models/turing/turing{it}" for it in (".py", "_invert_data.json", "_invert_hypers.json")
+    )
     result = terpd.solve(model, data, hypers, backend="cpsat", plugin_dir=CPSAT, jobs=1)
     assert (result.status, result.backend) == ("solved", "cpsat")

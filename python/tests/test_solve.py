@@ -53,10 +53,18 @@ def test_the_paper_s_dialect_runs_on_its_vars():
 
 @pytest.mark.parametrize(
     ("inputs", "message"),
-    [({}, "`x`"), ({"x": 100}, "0 to 99"), ({"x": 1, "z": 1}, "no Input `z`"), ({"x": 0}, "zero"), ({"x": 50}, "assume")],
+    [
+        ({}, "`x`"),
+        ({"x": 100}, "0 to 99"),
+        ({"x": 1, "z": 1}, "no Input `z`"),
+        ({"x": 0}, "zero"),
+        ({"x": 50}, "assume"),
+    ],
 )
 def test_a_run_refuses_bad_inputs_and_faults(inputs, message):
-    result = terpd.solve("x = Input(100)\ny = Output(9)\nk = Param(9)\nassume(x != 50)\ny.set_to(k // x)", {"x": 1, "y": 4})
+    result = terpd.solve(
+        "x = Input(100)\ny = Output(9)\nk = Param(9)\nassume(x != 50)\ny.set_to(k // x)", {"x": 1, "y": 4}
+    )
     with pytest.raises(terpd.Error, match=message):
         result.run(**inputs)
 
