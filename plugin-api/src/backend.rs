@@ -131,6 +131,9 @@ pub struct Job {
     /// A program that the Problem admits and that may be near a solution.
     #[serde(default)]
     pub start: Option<Program>,
+    /// Whether anybody would look at [`Progress::marginals`].
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub wants_marginals: bool,
 }
 
 impl Job {
@@ -141,6 +144,7 @@ impl Job {
             options,
             seed,
             start: None,
+            wants_marginals: false,
         }
     }
 }
@@ -171,6 +175,29 @@ pub struct Progress {
     /// Something to say beside the backend's outcome in the result. The last one counts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remark: Option<String>,
+    /// Where a relaxed search stands, if [`Job::wants_marginals`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub marginals: Option<Marginals>,
+}
+
+/// A distribution over the values of each param.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Marginals {
+    /// The probability of each value of the first param, then of the second, and so on.
+    pub probabilities: Vec<f32>,
+    /// What the search minimises, at this point.
+    pub loss: f64,
+}
+
+impl Marginals {
+    /// These probabilities, which have this loss.
+    pub fn new(probabilities: Vec<f32>, loss: f64) -> Self {
+        Self {
+            probabilities,
+            loss,
+        }
+    }
 }
 
 impl Progress {

@@ -163,6 +163,14 @@ impl Diagnostic {
         self.detail.help.as_deref()
     }
 
+    /// The text of its line: before the mark, under it, and after it.
+    #[doc(hidden)]
+    pub fn source_line(&self) -> Option<[&str; 3]> {
+        let Excerpt { text, marked, .. } = self.detail.excerpt.as_ref()?;
+        let parts = [0..marked.start, marked.clone(), marked.end..text.len()];
+        Some(parts.map(|part| &text[part]))
+    }
+
     pub(crate) fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use terpd_plugin_api::{Error, Example, Flow, Host, Outcome, Program, Progress};
+use terpd_plugin_api::{Error, Example, Flow, Host, Marginals, Outcome, Program, Progress};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -124,6 +124,15 @@ impl<'a> Monitor<'a> {
         let mut status = self.status();
         status.progress.remark = Some(remark.into());
         self.report(status);
+    }
+
+    /// Shows the host some marginals, once.
+    pub fn marginals(&self, marginals: Marginals) {
+        let mut progress = self.status().progress.clone();
+        progress.marginals = Some(marginals);
+        if let Some(host) = self.host {
+            host.progress(progress);
+        }
     }
 
     fn ask(&self, question: impl FnOnce(&dyn Host) -> Flow) -> Result<(), Halt> {

@@ -4,6 +4,7 @@
 //! the variables were independent, and the cross-entropy of the observations is minimised.
 
 mod circuit;
+mod exhibit;
 #[cfg(test)]
 mod gradient_tests;
 mod marginals;
@@ -79,7 +80,13 @@ fn search(job: &Job, monitor: &Monitor) -> Result<Outcome, Halt> {
             monitor.measure("loss", least_loss);
             monitor.nearest(&program);
         }
-        offer_if_fit(&program)
+        if !survey::fits(gates, problem, &program) {
+            return Ok(());
+        }
+        if job.wants_marginals {
+            exhibit::show(run, monitor);
+        }
+        monitor.offer(&program)
     };
     Trainer::new(job, monitor)?.train(next_run, inspect)?;
     Ok(Outcome::GaveUp(format!(

@@ -7,6 +7,7 @@ use terpd_bridge::{Halt, Monitor};
 use terpd_plugin_api::{Error, Job};
 
 use crate::circuit::LANES;
+use crate::exhibit::Exhibit;
 use crate::objective::Objective;
 use crate::run::Run;
 
@@ -17,6 +18,7 @@ pub(crate) struct Trainer<'a> {
     minibatch: usize,
     check_every: usize,
     random: SmallRng,
+    exhibit: Option<Exhibit>,
     monitor: &'a Monitor<'a>,
 }
 
@@ -32,6 +34,7 @@ impl<'a> Trainer<'a> {
             },
             check_every: job.options.integer("check_every")? as usize,
             random: SmallRng::seed_from_u64(!job.seed),
+            exhibit: job.wants_marginals.then(Exhibit::new),
             monitor,
         })
     }
@@ -56,6 +59,9 @@ impl<'a> Trainer<'a> {
             self.epoch(&mut runs)?;
             epochs += runs.len();
             self.monitor.measure("epochs", epochs as f64);
+            if let Some(exhibit) = &mut self.exhibit {
+                exhibit.show_leader(&runs, self.monitor);
+            }
             for run in &runs {
                 if run.is_over() || run.epoch.is_multiple_of(self.check_every) {
                     inspect(run)?;

@@ -16,6 +16,7 @@ pub(crate) struct Views {
     pub problem: Arc<Problem>,
     /// A program that the Problem admits and that may be near a solution.
     pub start: Option<Program>,
+    pub wants_marginals: bool,
     /// What the other views are built from, unless the Problem is derived.
     task: Option<Arc<Task>>,
     words: Built,
@@ -37,6 +38,7 @@ impl Views {
         Self {
             problem,
             start: None,
+            wants_marginals: false,
             task: None,
             words: Built::default(),
             graph: Built::default(),
@@ -59,6 +61,7 @@ impl Views {
         problem.examples.extend(examples);
         Self {
             start,
+            wants_marginals: self.wants_marginals,
             ..Self::new(Arc::new(problem))
         }
     }

@@ -39,6 +39,7 @@ pub(crate) struct Plan {
     pub hypers: BTreeMap<String, i64>,
     pub train_batch: Option<String>,
     pub measure_memory: bool,
+    pub detailed_events: bool,
     pub tolerate: Option<Tolerance>,
 }
 
@@ -148,6 +149,7 @@ impl Plan {
             hypers,
             train_batch: settings.train_batch.clone().or(task.train_batch.clone()),
             measure_memory: settings.measure_memory,
+            detailed_events: settings.detailed_events,
             tolerate: settings.tolerate.or(task.tolerate).or(file.tolerate),
         }
     }

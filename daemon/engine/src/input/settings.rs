@@ -28,6 +28,9 @@ pub struct Settings {
     pub memory_mb: Option<u64>,
     /// Whether to fill in [`Report::peak_memory_mb`](crate::Report::peak_memory_mb).
     pub measure_memory: bool,
+    /// Whether to send the events that only a picture of the search needs: who holds the cores,
+    /// marginals, and in a watch, which tasks wait.
+    pub detailed_events: bool,
     /// Look for this many [`Programs`](crate::Programs) that differ in cells that matter.
     pub solutions: Option<NonZeroUsize>,
     /// Solve at the [`Minimum`](crate::Minimum) of this hyperparameter.

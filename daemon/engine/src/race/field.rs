@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crossbeam::channel::{Receiver, Sender};
 use terpd_plugin_api::{Outcome, Program, Progress};
 
+use super::commentary::Commentary;
 use super::context::Context;
 use super::record::Record;
 use super::relay::{Message, SeedId};
@@ -34,6 +35,7 @@ pub(super) struct Field<'a> {
     /// Added to the seeds, so that the same Problem can be searched in another way.
     pub salt: u64,
     sender: Sender<(SeedId, Message)>,
+    commentary: Commentary<'a>,
 }
 
 impl<'a> Field<'a> {
@@ -49,6 +51,7 @@ impl<'a> Field<'a> {
             views: None,
             salt: 0,
             sender,
+            commentary: Commentary::new(context),
         }
     }
 
@@ -91,6 +94,7 @@ impl<'a> Field<'a> {
         let suspended = self.context.clock.cancel.is_suspended();
         let jobs = if suspended { 0 } else { self.context.plan.jobs };
         let cores = self.schedule.assign(jobs);
+        self.commentary.cores(&cores);
         // Pausing comes first, so that no more than `jobs` run at any moment.
         for (record, &cores) in self.records.iter().zip(&cores) {
             let surplus = record.live().skip(cores);
@@ -110,6 +114,7 @@ impl<'a> Field<'a> {
 
     /// Pauses every seed until the cores are next shared.
     pub fn pause(&self) {
+        self.commentary.cores(&[]);
         let seeds = self.records.iter().flat_map(Record::live);
         seeds.for_each(|seed| seed.control.set(RunState::Pause));
     }
@@ -128,6 +133,9 @@ impl<'a> Field<'a> {
         let views = self.views.as_ref();
         let is_admitted = |near: &Program| views.is_some_and(|views| views.problem.admits(near));
         progress.nearest.take_if(|near| !is_admitted(near));
+        if let (Some(marginals), Some(views)) = (progress.marginals.take(), views) {
+            self.commentary.marginals(id, &views.problem, marginals);
+        }
         self.records[id.member].note_progress(id.instance, &mut progress);
         self.context.emit(Event::Progress {
             backend: self.label(id.member).into(),
@@ -175,6 +183,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn dismiss_all(&mut self) {
+        self.commentary.cores(&[]);
         self.views.iter().for_each(|views| views.withdraw());
         for member in 0..self.records.len() {
             for instance in 0..self.records[member].seeds.len() {

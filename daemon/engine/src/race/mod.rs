@@ -2,6 +2,7 @@
 
 pub mod clock;
 pub mod context;
+mod commentary;
 mod field;
 mod record;
 pub mod referee;

@@ -96,7 +96,8 @@ impl<'a> Race<'a> {
     }
 
     /// Sets the Problem, once.
-    pub fn pose(&mut self, views: Views) {
+    pub fn pose(&mut self, mut views: Views) {
+        views.wants_marginals = self.context.plan.detailed_events;
         self.field.views = Some(Arc::new(views));
     }
 

@@ -81,6 +81,7 @@ impl Relay {
             lock(&self.growth).examples = views.problem.examples.len();
             let mut job = Job::new(views.deliver(connection)?, options.clone(), seed);
             job.start.clone_from(&views.start);
+            job.wants_marginals = views.wants_marginals;
             let Reply::Ended(outcome) = connection.ask(Request::Solve(job), self)? else {
                 return Err(Fault::wrong_reply());
             };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use terpd_lang::Task;
-use terpd_plugin_api::Progress;
+use terpd_plugin_api::{Marginals, Problem, Progress};
 
 use super::backend::BackendReport;
 use super::specification::Standing;
@@ -51,4 +51,26 @@ pub enum Event {
     Ended(BackendReport),
     /// A search with `ensure`, a cost or a tolerance has got further.
     Standing(Standing),
+    /// The cores have changed hands. Only with
+    /// [`Settings::detailed_events`](crate::Settings::detailed_events).
+    #[non_exhaustive]
+    Cores {
+        /// The age of the solve, without the time that it was suspended.
+        seconds: f64,
+        /// Each backend that now holds any, and how many.
+        held: Vec<(String, usize)>,
+    },
+    /// A backend showed its marginals. Only with
+    /// [`Settings::detailed_events`](crate::Settings::detailed_events).
+    #[non_exhaustive]
+    Marginals {
+        /// Which one.
+        backend: String,
+        /// Which of its seeds, from 0.
+        instance: usize,
+        /// What it searches, which may be derived from the task's own Problem.
+        problem: Arc<Problem>,
+        /// One probability for each value of each of that Problem's params.
+        marginals: Marginals,
+    },
 }

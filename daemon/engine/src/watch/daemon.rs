@@ -190,6 +190,9 @@ impl<'a> Daemon<'a> {
                 let old = self.tasks.remove(&name);
                 let mut task = Tracked::new(files, contents, plan, self.scans, old);
                 task.previous = task.previous.take().or_else(|| self.store.previous(&name));
+                if self.setup.settings.detailed_events && self.scans > 1 {
+                    (self.subscriber)(WatchEvent::Queued { task: name.clone() });
+                }
                 self.tasks.insert(name, task);
             }
         }
@@ -328,6 +331,9 @@ impl<'a> Daemon<'a> {
         };
         self.turn = Some((name.clone(), Instant::now()));
         task.suspend(false);
+        if self.setup.settings.detailed_events {
+            (self.subscriber)(WatchEvent::Turn { task: name.clone() });
+        }
         if matches!(task.phase, Phase::Waiting) {
             (self.subscriber)(WatchEvent::Started { task: name.clone() });
             task.start(name, &self.setup, sender, scope);

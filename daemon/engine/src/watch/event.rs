@@ -15,6 +15,20 @@ pub enum WatchEvent {
         /// The tasks that it found.
         tasks: Vec<String>,
     },
+    /// A task is new or its files have changed, and it waits for its turn. Only with
+    /// [`Settings::detailed_events`](crate::Settings::detailed_events), and after `Watching`.
+    #[non_exhaustive]
+    Queued {
+        /// Which task.
+        task: String,
+    },
+    /// The cores have gone to another task. Only with
+    /// [`Settings::detailed_events`](crate::Settings::detailed_events).
+    #[non_exhaustive]
+    Turn {
+        /// The task that has them now. Every other search is suspended.
+        task: String,
+    },
     /// A search began. Any earlier search of that task is over, and will not be reported.
     #[non_exhaustive]
     Started {

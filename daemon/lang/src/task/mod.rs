@@ -213,6 +213,17 @@ impl Task {
         (journal.steps, journal.dropped)
     }
 
+    /// The text of the line at which a step was taken.
+    #[doc(hidden)]
+    pub fn line_of(&self, step: &Step) -> Option<&str> {
+        let mut sources = self.model.sources.iter();
+        let source = match &step.file {
+            Some(name) => sources.skip(1).find(|it| it.path().ends_with(name)),
+            None => sources.next(),
+        };
+        source?.text().lines().nth(step.line.checked_sub(1)?)
+    }
+
     fn journal(&self, params: &Values, template: usize, example: &Example) -> Journal {
         let template = &self.templates[template];
         let (inputs, outputs) = template.example_values(example);
