@@ -1,5 +1,5 @@
 # make           the binary, every plugin and the experiments, in target/release
-# make test      install what is missing, then run the tests;  make lint  runs rustfmt, clippy, ruff and mypy
+# make test      install what is missing, then run the tests;  make lint  runs rustfmt, clippy, ruff, mypy, tsc and Biome
 # make test-wheel  build the Python wheel, and try it
 # make install   under PREFIX, within DESTDIR;  make uninstall  removes it
 # make dist      a tarball of the same files, in target/dist
@@ -23,12 +23,13 @@ override PREFIX := $(if $(filter-out /%,$(firstword $(PREFIX))),$(CURDIR)/)$(PRE
 
 # Debian's names. The first list builds the plugins; the tests also need the second.
 BUILD_PACKAGES = g++ cmake libclang-dev libz3-dev pkg-config
-TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip python3-venv gcc
+TEST_PACKAGES = z3 cvc5 cadical coinor-cbc python3-pip python3-venv gcc chromium
 
 PLUGINS = $(patsubst plugins/%/library/Cargo.toml,%,$(wildcard plugins/*/library/Cargo.toml))
 RELEASE = $(CARGO_TARGET_DIR)/release
 PYTHON_TOOLS = $(CARGO_TARGET_DIR)/python
 PYTHON_ENVIRONMENT = $(CARGO_TARGET_DIR)/venv
+PAGE_TOOLS = $(CARGO_TARGET_DIR)/node
 LIBRARIES = $(PLUGINS:%=$(RELEASE)/libterpd_%_plugin.so)
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 DIST = terpd-$(VERSION)-linux-$(shell uname -m)
@@ -63,6 +64,7 @@ lint: python-tools
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
 	scripts/lint-python.sh $(call quote,$(PYTHON_TOOLS)) $(call quote,$(PYTHON_ENVIRONMENT))
+	scripts/lint-page.sh $(call quote,$(PAGE_TOOLS)) $(call quote,$(PYTHON_ENVIRONMENT))
 
 # It builds only where there is a cargo, so that `make && sudo make install` works.
 install: $(if $(shell command -v $(CARGO)),all)

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Tests the Python package and the CP-SAT example, in the given virtual environment. The package is
-# laid out there as a wheel would be, but from what `cargo test` has built: tests/wheel.sh tries pip.
+# Tests the Python package, the page and the CP-SAT example, in the given virtual environment. The
+# package is laid out there as a wheel would be, but from what `cargo test` has built: tests/wheel.sh tries pip.
 set -eu
 
 environment=$(cd "$1" && pwd)
@@ -20,4 +20,6 @@ cp "$release/libterpd_python.so" "$package/_native.abi3.so"
 cp "$release/terpd" "$environment/bin/terpd"
 
 python -m pytest --quiet -p no:cacheprovider python/tests "$@"
+# This binary has the plugins beside it.
+TERPD=$(realpath "$release/terpd") python -m pytest --quiet -p no:cacheprovider tests/page
 "$cargo" test --quiet --release --locked --workspace --test end-to-end -- --ignored cpsat

@@ -28,7 +28,9 @@ pub mod conformance;
 mod options;
 mod problem;
 
-pub use backend::{Backend, Description, Error, Flow, Host, Job, Marginals, Outcome, Progress, View};
+pub use backend::{
+    Backend, Description, Error, Flow, Host, Job, Marginals, Outcome, Progress, View,
+};
 pub use options::{OptionKind, OptionSpec, OptionValue, Options};
 pub use problem::builder::GraphBuilder;
 pub use problem::gates::{Arm, Gates, Origin, Statement, Variable, VariableId};

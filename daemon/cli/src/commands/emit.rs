@@ -1,8 +1,8 @@
 //! `terpd emit`.
 
-use terpd_lang::{Diagnostic, Language, Settings, Value, Values};
+use terpd_lang::{Diagnostic, Language, Settings, Task, Value, Values};
 
-use super::program::{Program, ProgramFile};
+use super::program::ProgramFile;
 use super::refuse;
 use crate::arguments::{Choice, Files};
 use crate::exit::Exit;
@@ -36,17 +36,12 @@ pub fn run(arguments: &Arguments) -> Exit {
         Ok(program) => program,
         Err(diagnostics) => return refuse(&diagnostics),
     };
-    let guesses = guesses(&program);
-    let remarks = Vec::from_iter(
-        guesses
-            .chunks(6)
-            .map(|cells| format!("No example decides {}.", cells.join(", "))),
-    );
+    let guesses = guesses(&program.task, &program.params, &program.dead);
     let code = match program.task.emit_as(
         &program.params,
         arguments.language,
         &arguments.name,
-        &remarks,
+        &remarks(&guesses),
     ) {
         Ok(code) => code,
         Err(error) => return refuse(&[error]),
@@ -87,11 +82,16 @@ pub fn run(arguments: &Arguments) -> Exit {
     Exit::Success
 }
 
+/// The lines of the opening comment that name the guesses.
+pub(super) fn remarks(guesses: &[String]) -> Vec<String> {
+    let line = |cells: &[String]| format!("No example decides {}.", cells.join(", "));
+    guesses.chunks(6).map(line).collect()
+}
+
 /// The dead cells for which another value would give other code.
-fn guesses(program: &Program) -> Vec<String> {
-    let Program { task, params, .. } = program;
+pub(super) fn guesses(task: &Task, params: &Values, dead: &[String]) -> Vec<String> {
     let code = |params: &Values| task.emit(params, Language::Python).ok();
-    let own = program.dead.first().and_then(|_| code(params));
+    let own = dead.first().and_then(|_| code(params));
     let guess = |(number, cell): (usize, &String)| {
         let (name, index) = cell.split_at(cell.find('[').unwrap_or(cell.len()));
         let index: Vec<u32> = if index.is_empty() {
@@ -129,7 +129,7 @@ fn guesses(program: &Program) -> Vec<String> {
             }
         })
     };
-    program.dead.iter().enumerate().filter_map(guess).collect()
+    dead.iter().enumerate().filter_map(guess).collect()
 }
 
 /// `whole` with `new` at `index`.

@@ -7,6 +7,7 @@ pub mod completions;
 pub mod conform;
 pub mod emit;
 pub mod export;
+mod page;
 mod program;
 mod proof;
 pub mod run;

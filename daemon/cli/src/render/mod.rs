@@ -12,11 +12,11 @@ mod program;
 pub mod progress;
 pub mod report;
 pub mod specification;
-mod steps;
+pub mod steps;
 mod table;
 pub mod trace;
 pub mod watch;
-mod worded;
+pub mod worded;
 
 /// `1 cell`, `2 cells`.
 pub fn counted(count: impl ToString, noun: &str) -> String {

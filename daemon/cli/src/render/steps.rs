@@ -15,7 +15,7 @@ pub fn render(task: &Task, steps: &[Step], unrecorded: usize, look: Look) -> Str
     if steps.is_empty() {
         return String::new();
     }
-    let is_hex = task.arrays().iter().any(|array| array.is_hex);
+    let is_hex = is_hex(task);
     let row = |step: &Step| {
         let file = step.file.iter().map(|file| format!("{}:", printable(file)));
         let place = look.paint(
@@ -44,7 +44,12 @@ pub fn render(task: &Task, steps: &[Step], unrecorded: usize, look: Look) -> Str
     table::columns(vec![(places, true), (texts, false)])
 }
 
-fn describe(step: &Step, is_hex: bool, look: Look) -> String {
+/// Whether the numbers in its steps are shown in hex.
+pub fn is_hex(task: &Task) -> bool {
+    task.arrays().iter().any(|array| array.is_hex)
+}
+
+pub fn describe(step: &Step, is_hex: bool, look: Look) -> String {
     let entry = |(name, value)| format!("{name} = {}", show(value, is_hex));
     let values = Vec::from_iter(step.values.iter().map(entry)).join(", ");
     match &step.kind {

@@ -40,7 +40,10 @@ impl Display {
     /// Shows an event, with `result` on stdout, and says whether anybody still reads that.
     pub fn show(&self, event: &WatchEvent, result: Option<String>) -> bool {
         self.board.update(|tasks| tasks.hear(event));
-        if matches!(event, WatchEvent::Search { .. }) {
+        if matches!(
+            event,
+            WatchEvent::Search { .. } | WatchEvent::Queued { .. } | WatchEvent::Turn { .. }
+        ) {
             return true;
         }
         self.board.above(|| {

@@ -1,8 +1,8 @@
 //! Racing a portfolio on one Problem, until a candidate passes the caller's check.
 
 pub mod clock;
-pub mod context;
 mod commentary;
+pub mod context;
 mod field;
 mod record;
 pub mod referee;
