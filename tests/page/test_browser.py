@@ -125,6 +125,17 @@ def test_a_cost_is_charted_with_its_exact_value(watch, page):
     expect(page.locator("figcaption", has_text="Best cost")).to_contain_text(f"cost {2**60 + 3}")
 
 
+def test_examples_that_conflict_are_marked(watch, page):
+    watch.save("scale.py", SCALE)
+    watch.save("scale_data.csv", "x,y\n0,0\n2,12\n2,14\n")
+    page.goto(watch.start("--explain").url)
+    expect(page.locator(".tally")).to_have_text("2 conflicting1 not run")
+    expect(page.locator("#race [data-outcome=unsatisfiable]")).to_be_visible()
+    expect(page.get_by_text("No program fits these 2 examples")).to_be_visible()
+    page.get_by_role("button", name="example 2: conflicting").click()
+    expect(page.locator(".outputs td")).to_have_text(["14", "no program"])
+
+
 def test_fmgd_shows_its_loss_and_its_marginals(watch, page):
     watch.save("shift.py", "x = Input(4)\ny = Output(4)\nk = Param(4)\ny.set_to((x + k) % 4)\n")
     watch.save("shift_data.csv", "x,y\n0,3\n2,1\n")

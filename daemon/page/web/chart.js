@@ -6,7 +6,7 @@ import { amount, ticks } from "./numbers.js";
 /** The width and the height of every drawing, in its own units. */
 export const SIZE = 1000;
 
-/** @typedef {{label: string, tone: string, series: Series, dashed?: boolean}} Line */
+/** @typedef {{label: string, tone: string, series: Series, until: number, dashed?: boolean}} Line */
 
 /**
  * A drawing from 0 to `end` seconds, with labels to its left.
@@ -27,7 +27,7 @@ export function plot(kind, description, end, labels, shapes, signs = []) {
       role: "img",
       "aria-label": description,
     },
-    svg("path", { class: "rules", d: rules.join("") }),
+    svg("path", { class: "rules", d: `${rules.join("")}M0 0H${SIZE}` }),
     ...shapes,
   );
   return h(
@@ -73,9 +73,10 @@ export function chart(title, all, end) {
   const y = (/** @type {number} */ it) => (scale(high) - scale(it)) / (scale(high) - scale(low));
   const x = (/** @type {number} */ seconds) => Math.min(seconds / end, 1);
 
-  const paths = lines.map(({ series: { points }, tone, dashed }) => {
+  const paths = lines.map(({ series: { points }, tone, until, dashed }) => {
     const steps = points.map(([at, it]) => `H${x(at) * SIZE}V${y(it) * SIZE}`);
-    const d = `M${x(points[0][0]) * SIZE} ${y(points[0][1]) * SIZE}${steps.join("")}H${SIZE}`;
+    const last = x(Math.max(until, points[points.length - 1][0]));
+    const d = `M${x(points[0][0]) * SIZE} ${y(points[0][1]) * SIZE}${steps.join("")}H${last * SIZE}`;
     return svg("path", { class: `line ${tone}${dashed ? " dashed" : ""}`, d });
   });
   const dots = lines.map(({ series: { points }, tone }) => {

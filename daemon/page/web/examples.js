@@ -22,6 +22,8 @@ const FAILURE = /[foc]/g;
 let place = { task: "", batch: 0, example: -1 };
 /** @type {Grid | undefined} */
 let grid;
+/** It outlasts a grid, so that the page does not jump at each save. */
+const run = h("div", { class: "run" });
 
 export function nextFailure() {
   grid?.nextFailure();
@@ -66,7 +68,6 @@ class Grid {
   #tally = h("p", { class: "tally" });
   #strip = h("div", { class: "overview", "aria-hidden": "true" });
   #squares = h("div", { class: "squares", role: "group", "aria-label": "Examples" });
-  #run = h("div", { class: "run" });
   #next = button("Next failure", () => this.nextFailure(), { hidden: "" });
   #number;
 
@@ -95,10 +96,12 @@ class Grid {
     this.#squares.addEventListener("keydown", (event) => this.#press(event));
     const isLong = total > PAGE;
     const tools = h("div", { class: "tools" }, this.#tally, isLong && this.#number, this.#next);
-    fill(body, tools, isLong && this.#strip, this.#squares, this.#run);
-    fill(this.#run, h("p", { class: "note" }, "Choose an example to see its run."));
-    if (place.example >= 0) this.#open(place.example);
-    else this.#turnTo(0);
+    fill(body, tools, isLong && this.#strip, this.#squares, run);
+    if (place.example >= 0) this.#open(place.example, false);
+    else {
+      fill(run, h("p", { class: "note" }, "Choose an example to see its run."));
+      this.#turnTo(0);
+    }
     this.#load();
   }
 
@@ -142,8 +145,11 @@ class Grid {
     this.#open(Math.max(place.example, this.#start) + by).focus();
   }
 
-  /** @param {number} wanted */
-  #open(wanted) {
+  /**
+   * @param {number} wanted
+   * @param {boolean} reveals Whether to scroll if the run is out of sight.
+   */
+  #open(wanted, reveals = true) {
     const example = Math.min(Math.max(wanted, 0), this.#total - 1);
     place.example = example;
     this.#turnTo(example - (example % PAGE));
@@ -152,7 +158,10 @@ class Grid {
       const reply = await this.#ask(path, { ...query, example });
       return place.example === example ? reply : null;
     };
-    showRun(this.#run, example, ask);
+    showRun(run, example, ask).then(() => {
+      const isHidden = run.getBoundingClientRect().top > 0.8 * innerHeight;
+      if (reveals && isHidden) this.#tally.scrollIntoView();
+    });
     return /** @type {HTMLElement} */ (this.#squares.children[example - this.#start]);
   }
 
@@ -185,7 +194,8 @@ class Grid {
     const [marks, total] = [this.#marks, this.#total];
     const parts = Object.entries(MARKS).map(([letter, mark]) => {
       const number = marks.length - marks.replaceAll(letter, "").length;
-      return number > 0 && h("span", {}, h("i", { "data-mark": mark }), `${count(number)} ${mark}`);
+      const words = `${count(number)} ${mark}${mark === "outlier" && number > 1 ? "s" : ""}`;
+      return number > 0 && h("span", {}, h("i", { "data-mark": mark }), words);
     });
     const left = total - marks.length;
     const end = Math.min(this.#start + PAGE, total);

@@ -52,13 +52,15 @@ function hear(news) {
 /** @param {News["notices"]} notices */
 function notify(notices) {
   const shown = byId("notices");
-  for (const [number, notice] of notices.filter(([number]) => number > noticed)) {
-    noticed = number;
-    const item = h("div", { class: "notice" }, diagnostic(notice));
-    item.append(button("Dismiss", () => item.remove()));
-    shown.append(item);
+  for (const notice of notices.filter(({ number }) => number > noticed)) {
+    noticed = notice.number;
+    const item = h("div", { class: "notice" }, diagnostic(notice.diagnostic));
+    const time = h("span", { class: "note" }, new Date(notice.time * 1e3).toLocaleTimeString());
+    const dismiss = button("Dismiss", () => item.remove());
+    item.append(h("div", { class: "tools" }, time, dismiss));
+    shown.prepend(item);
   }
-  while (shown.childElementCount > notices.length) shown.firstElementChild?.remove();
+  while (shown.childElementCount > notices.length) shown.lastElementChild?.remove();
 }
 
 /** @param {import("./daemon.js").Connection} connection */

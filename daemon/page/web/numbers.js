@@ -27,8 +27,8 @@ export function count(number) {
  * @returns {[number, string][]}
  */
 export function ticks(end) {
-  const power = 10 ** Math.floor(Math.log10(end / 5));
-  const step = power * ([1, 2, 5].find((factor) => end / (power * factor) <= 5) ?? 10);
+  const power = 10 ** Math.floor(Math.log10(end / 7));
+  const step = power * ([1, 2, 5].find((factor) => end / (power * factor) <= 7) ?? 10);
   const [scale, unit] = end < 1 ? [1e3, "ms"] : [1, "s"];
   return Array.from({ length: Math.floor(end / step) + 1 }, (_, at) => {
     const number = Number((at * step * scale).toPrecision(6));

@@ -55,9 +55,12 @@ export function showProgram({ program, reused }) {
  */
 export async function showPython({ program }, ask) {
   const card = byId("python");
+  const isNew = card.hidden;
   card.hidden = program?.kind !== "solution";
   if (card.hidden) return;
-  fill(card, heading("Python", h("span", { class: "note" }, "emitting…")));
+  // The last code keeps its place until then, so that the page does not jump at each save.
+  const old = !isNew && card.querySelector("pre");
+  fill(card, heading("Python", h("span", { class: "note" }, "emitting…")), old);
   const python = await ask("python");
   if (!python) return;
   if ("error" in python) {

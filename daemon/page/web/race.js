@@ -34,12 +34,16 @@ export function showRace(search, seconds, isOver) {
   const end = Math.max(seconds, 1e-4);
   const tones = tonesOf(backends);
   const each = (/** @type {"missed" | "loss"} */ measure) =>
-    backends.map((it, at) => ({ label: it.name, tone: tones[at], series: it[measure] }));
+    backends.map((it, at) => {
+      const until = Math.min(it.ended ?? end, search.aside_since ?? end);
+      return { label: it.name, tone: tones[at], series: it[measure], until };
+    });
   const whole = (/** @type {string[]} */ ...names) =>
     names.flatMap((label) => {
       const line = {
         label,
         tone: label === "bound" ? "faint" : "plain",
+        until: search.aside_since ?? end,
         dashed: label === "bound",
       };
       return series[label] ? [{ ...line, series: series[label] }] : [];
@@ -80,7 +84,9 @@ function timeline({ lanes, backends, stages }, end, tones) {
       const [bar, until] = [bars[holder], turns[at + 1]?.[0] ?? end];
       const [x, width] = [(from / end) * SIZE, Math.max(((until - from) / end) * SIZE, 1)];
       bar.d += `M${x} ${(lane + 0.1) * height}h${width}v${0.8 * height}h${-width}z`;
-      if (until > bar.until) Object.assign(bar, { lane, until });
+      const ended = backends[holder].ended ?? end;
+      const last = Math.min(until, ended);
+      if (from < ended && last > bar.until) Object.assign(bar, { lane, until: last });
     });
   });
   const shapes = bars.map(({ d }, at) =>
@@ -97,7 +103,10 @@ function timeline({ lanes, backends, stages }, end, tones) {
     return [placed(mark, until / end, (lane + 0.5) / lanes.length)];
   });
   const phases = stages.map(([from, what], at) => {
-    const phase = placed(h("span", { title: `${what}, from ${duration(from)}` }, what), from / end);
+    const phase = placed(
+      h("div", { title: `${what}, from ${duration(from)}` }, h("span", {}, what)),
+      from / end,
+    );
     const until = Math.min(stages[at + 1]?.[0] ?? end, end);
     phase.style.width = `${(Math.max(until - from, 0) / end) * 100}%`;
     return phase;
@@ -124,8 +133,7 @@ function standings({ backends, lanes }, end, tones, isOver) {
     if (outcome === "not_started") return null;
     const turns = lanes.map((it) => it.at(-1)).filter((turn) => turn?.[1] === at);
     const since = Math.min(end, ...turns.map((turn) => turn?.[0] ?? end));
-    const live = turns.length > 0 ? "running" : "waiting";
-    const state = outcome ?? (isOver ? "ended" : live);
+    const state = turns.length > 0 ? "running" : (outcome ?? (isOver ? "cancelled" : "waiting"));
     const said = measures.map(([measure, value]) => `${measure} ${amount(value)}`).join(", ");
     return h(
       "tr",
@@ -133,7 +141,7 @@ function standings({ backends, lanes }, end, tones, isOver) {
       h("th", { scope: "row" }, h("span", { class: `key ${tones[at]}` }, name)),
       h("td", { "data-outcome": state }, words(state)),
       h("td", { class: "time" }, duration(seconds + end - since)),
-      h("td", { class: "note" }, detail ?? said),
+      h("td", { class: "note" }, detail ?? (outcome !== "solved" && said)),
     );
   });
   const note = late.length > 0 && h("p", { class: "note" }, `Not started: ${late.join(", ")}`);

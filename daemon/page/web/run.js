@@ -32,7 +32,9 @@ export async function showRun(panel, example, ask) {
     outputs(run),
     run.failure && diagnostic(run.failure),
   );
-  fill(panel, title, h("div", { class: "columns" }, values, run.recorded > 0 && steps), vars);
+  // In the paper's dialect the Vars, over their first index, are the steps.
+  const [beside, below] = run.recorded > 0 ? [steps, vars] : [vars];
+  fill(panel, title, h("div", { class: "columns" }, values, beside), below);
   showSteps(steps, run, 0, ask);
 }
 
@@ -41,7 +43,7 @@ function inputs({ inputs }) {
   const rows = inputs.map(({ name, value }) =>
     h("tr", {}, h("th", { scope: "row" }, name), h("td", { colspan: 2 }, ...spelt(value))),
   );
-  return rows.length > 0 && table("inputs", ["Input", "Value"], rows);
+  return rows.length > 0 && table("inputs", ["Input", "Value", ""], rows);
 }
 
 /** @param {Run} run */

@@ -46,7 +46,11 @@ export function showTask(task, row, search) {
   const draw = () => {
     const isRunning = row.state === "searching" && document.body.dataset.connection === "live";
     const seconds = (search?.seconds ?? 0) + (isRunning ? (performance.now() - heard) / 1e3 : 0);
-    write(byId("summary"), isOver ? row.summary : progress(row, search, seconds));
+    // A summary opens with the status, which stands beside it already.
+    write(
+      byId("summary"),
+      isOver ? row.summary.replace(/^\w+:? ?/, "") : progress(row, search, seconds),
+    );
     const raced =
       row.state === "error" && !search?.backends.some((it) => it.detail) ? null : search;
     const race = JSON.stringify([row.state, seconds, raced]);

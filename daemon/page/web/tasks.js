@@ -62,8 +62,7 @@ export class TaskList {
       this.#tasks.set(name, { row, element });
     }
     if (hasNew || gone.length > 0) {
-      this.#names = [...this.#tasks.keys()].sort(ORDER.compare);
-      fill(this.#box, ...this.#names.map((name) => this.#tasks.get(name)?.element));
+      this.#arrange();
     }
     /** @type {HTMLElement} */ (this.#box.parentElement).hidden = this.size === 0;
     this.#sift();
@@ -87,6 +86,20 @@ export class TaskList {
     if (at >= 0) this.#choose(shown[at]);
   }
 
+  /** Puts the rows in order, under their folders. */
+  #arrange() {
+    const names = [...this.#tasks.keys()];
+    this.#names = names.sort(
+      (a, b) => ORDER.compare(folderOf(a), folderOf(b)) || ORDER.compare(a, b),
+    );
+    const groups = [...Map.groupBy(this.#names, folderOf)].map(([folder, own]) => {
+      const title = folder !== "" && h("div", { class: "folder", "aria-hidden": "true" }, folder);
+      const rows = own.map((name) => this.#tasks.get(name)?.element);
+      return h("div", { role: "group", "aria-label": folder || null }, title, ...rows);
+    });
+    fill(this.#box, ...groups);
+  }
+
   /** @param {KeyboardEvent} event */
   #press(event) {
     const by = MOVES[event.key];
@@ -97,13 +110,11 @@ export class TaskList {
 
   /** @param {string} name */
   #item(name) {
-    const folder = name.slice(0, name.lastIndexOf("/") + 1);
     const element = h(
       "div",
       { role: "option", id: `task-${this.#made++}`, "aria-selected": "false", title: name },
       h("span", { class: "sign", "aria-hidden": "true" }),
-      h("span", { class: "folder" }, folder),
-      h("span", { class: "name" }, name.slice(folder.length)),
+      h("span", { class: "name" }, name.slice(folderOf(name).length)),
       h("span", { class: "word" }),
     );
     element.addEventListener("click", () => this.#choose(name));
@@ -125,4 +136,9 @@ export class TaskList {
     });
     fill(byId("tally"), ...tally, states.length === 0 && "No task matches.");
   }
+}
+
+/** @param {string} name */
+function folderOf(name) {
+  return name.slice(0, name.lastIndexOf("/") + 1);
 }

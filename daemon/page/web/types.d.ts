@@ -14,7 +14,7 @@ interface News {
   folder: string;
   whole: boolean;
   tasks: [string, Row][];
-  notices: [number, Diagnostic][];
+  notices: { number: number; time: number; diagnostic: Diagnostic }[];
   search: Search | null;
 }
 
@@ -37,6 +37,7 @@ interface Backend {
   name: string;
   outcome: string | null;
   detail: string | null;
+  ended: number | null;
   seconds: number;
   measures: [string, number][];
   missed: Series;
@@ -53,6 +54,7 @@ interface Heat {
 interface Search {
   seconds: number;
   stages: [number, string][];
+  aside_since: number | null;
   backends: Backend[];
   lanes: [number, number | null][][];
   series: Partial<Record<string, Series>>;

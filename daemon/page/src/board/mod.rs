@@ -1,6 +1,7 @@
 //! What a watch's events have said so far. It takes bounded room for each task, however long the
 //! watch runs, and its changes are numbered so that a page can ask for those it has missed.
 
+mod backend;
 mod heat;
 mod lanes;
 mod search;
@@ -10,6 +11,7 @@ mod stopwatch;
 use std::collections::{BTreeMap, VecDeque};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::UNIX_EPOCH;
 
 use serde::Serialize;
 use terpd_engine::{Report, Status, Values, WatchEvent};
@@ -33,7 +35,7 @@ pub struct Board {
     tasks: BTreeMap<String, Entry>,
     /// The task that has the cores.
     turn: String,
-    notices: VecDeque<(usize, Shown)>,
+    notices: VecDeque<Notice>,
 }
 
 #[derive(Default)]
@@ -68,6 +70,15 @@ enum State {
     Done(Status),
 }
 
+/// Nothing says when its cause has gone, so it has its time.
+#[derive(Serialize)]
+struct Notice {
+    number: usize,
+    /// In seconds since 1970.
+    time: u64,
+    diagnostic: Shown,
+}
+
 /// What has changed since some version.
 #[derive(Serialize)]
 pub struct News<'a> {
@@ -76,7 +87,7 @@ pub struct News<'a> {
     /// Whether `tasks` has them all, or only those that changed.
     whole: bool,
     tasks: Vec<(&'a str, &'a Row)>,
-    notices: &'a VecDeque<(usize, Shown)>,
+    notices: &'a VecDeque<Notice>,
     /// That of the chosen task.
     search: Option<&'a Search>,
 }
@@ -131,7 +142,11 @@ impl Board {
                 if self.notices.len() == NOTICES_KEPT {
                     self.notices.pop_front();
                 }
-                self.notices.push_back((self.version, Shown::of(&notice)));
+                self.notices.push_back(Notice {
+                    number: self.version,
+                    time: UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
+                    diagnostic: Shown::of(&notice),
+                });
                 // One may come before the tasks are known, when an empty list would be untrue.
                 if self.listed > 0 {
                     self.listed = self.version;

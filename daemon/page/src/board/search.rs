@@ -4,29 +4,28 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use serde::Serialize;
-use terpd_engine::plugin_api::{Cell, Marginals, Progress};
-use terpd_engine::{BackendOutcome, BackendReport, Cost, Event, Report, Standing, Task};
+use terpd_engine::plugin_api::{Cell, Marginals};
+use terpd_engine::{Cost, Event, Report, Standing, Task};
 
+use super::backend::Backend;
 use super::heat::Heat;
 use super::lanes::Lanes;
 use super::series::Series;
 use super::stopwatch::Stopwatch;
-use crate::answer::clipped;
 use crate::wording::Wording;
 
 const STAGES_KEPT: usize = 40;
-const MEASURES_KEPT: usize = 6;
-const LONGEST_NAME: usize = 40;
-const LONGEST_DETAIL: usize = 2000;
-
-/// The measure by which a backend says how many outputs its nearest miss gets wrong.
-const MISSED: &str = "missed";
 
 #[derive(Serialize)]
 pub struct Search {
     seconds: Stopwatch,
     /// What it turned to, and when.
     stages: VecDeque<(f32, String)>,
+    /// The stage that searches for the task's program, and when it was left for a further question.
+    /// The misses of such a question are not the task's.
+    #[serde(skip)]
+    own_stage: String,
+    aside_since: Option<f32>,
     backends: Vec<Backend>,
     lanes: Lanes,
     /// Of the whole search: `cost` or `gain` with its `bound`, `outliers`, `counterexamples`.
@@ -38,31 +37,13 @@ pub struct Search {
     wording: Wording,
 }
 
-#[derive(Default, Serialize)]
-struct Backend {
-    name: String,
-    outcome: Option<BackendOutcome>,
-    detail: Option<String>,
-    /// How long it has held any core.
-    seconds: f64,
-    measures: Vec<(String, f64)>,
-    missed: Series,
-    loss: Series,
-    /// Of its present race.
-    #[serde(skip)]
-    fewest_missed: Option<f64>,
-    /// The seed whose measures and marginals are shown. The lowest is the last to be paused.
-    #[serde(skip)]
-    followed: Option<usize>,
-    #[serde(skip)]
-    holds_since: Option<f64>,
-}
-
 impl Search {
     pub fn new(wording: Wording) -> Self {
         Self {
             seconds: Stopwatch::start(),
             stages: [(0.0, "compiling".into())].into(),
+            own_stage: String::new(),
+            aside_since: None,
             backends: Vec::new(),
             lanes: Lanes::default(),
             series: BTreeMap::new(),
@@ -77,28 +58,23 @@ impl Search {
     }
 
     pub fn hear(&mut self, event: Event) {
+        let (now, is_own) = (self.now(), self.aside_since.is_none());
         match event {
-            Event::Compiled(task) => {
-                let is_first = self.task.replace(task).is_none();
-                if is_first && self.stages.len() == 1 {
-                    self.stage("searching".into());
-                }
-            }
+            Event::Compiled(task) => self.begin(task),
             Event::Stage { description, .. } => self.stage(description),
             Event::Cores { seconds, held, .. } => self.share(seconds, &held),
-            Event::Started { backend, .. } => {
-                let backend = self.backend(&backend);
-                (backend.outcome, backend.detail) = (None, None);
-                (backend.fewest_missed, backend.followed) = (None, None);
-            }
+            Event::Started { backend, .. } if is_own => self.backend(&backend).start(),
             Event::Progress {
                 backend,
                 instance,
                 progress,
                 ..
             } => {
-                let now = self.now();
-                self.backend(&backend).hear(now, instance, &progress);
+                let backend = self.backend(&backend);
+                backend.measure(instance, &progress);
+                if is_own {
+                    backend.miss(now, &progress);
+                }
             }
             Event::Marginals {
                 backend,
@@ -106,9 +82,9 @@ impl Search {
                 problem,
                 marginals,
                 ..
-            } => self.draw(&backend, instance, &problem.params, &marginals),
-            Event::Ended(ended) => self.end(&ended),
-            Event::Standing(standing) => self.stand(&standing),
+            } if is_own => self.draw(&backend, instance, &problem.params, &marginals),
+            Event::Ended(ended) => self.backend(&ended.name).end(&ended, now),
+            Event::Standing(standing) if is_own => self.stand(&standing),
             _ => {}
         }
     }
@@ -116,7 +92,10 @@ impl Search {
     pub fn conclude(&mut self, report: &Report) {
         self.share(report.seconds.total, &[]);
         self.seconds.run(false);
-        report.backends.iter().for_each(|ended| self.end(ended));
+        let decided = self.aside_since.unwrap_or(self.now());
+        for ended in &report.backends {
+            self.backend(&ended.name).end(ended, decided);
+        }
         report.cost.iter().for_each(|cost| self.price(cost));
         if let Some(outliers) = &report.outliers {
             self.plot("outliers", outliers.examples.len() as i128);
@@ -128,7 +107,18 @@ impl Search {
         self.seconds.seconds() as f32
     }
 
+    /// Minimizing names a stage for each try, and then compiles it.
+    fn begin(&mut self, task: Arc<Task>) {
+        if self.task.replace(task).is_none() && self.stages.len() == 1 {
+            self.stage("searching".into());
+        }
+        self.own_stage = self.stages.back().map_or("", |it| &it.1).into();
+        self.aside_since = None;
+    }
+
     fn stage(&mut self, description: String) {
+        let since = self.aside_since.unwrap_or(self.now());
+        self.aside_since = (description != self.own_stage).then_some(since);
         if self.stages.len() == STAGES_KEPT {
             self.stages.pop_front();
         }
@@ -143,17 +133,7 @@ impl Search {
         );
         self.lanes.share(seconds as f32, &held);
         for (position, backend) in (0..).zip(&mut self.backends) {
-            backend.seconds += backend.holds_since.map_or(0.0, |since| seconds - since);
-            backend.holds_since = held.iter().any(|it| it.0 == position).then_some(seconds);
-        }
-    }
-
-    fn end(&mut self, ended: &BackendReport) {
-        let backend = self.backend(&ended.name);
-        // The report is of the first question, and it may have raced in a later one.
-        if ended.outcome != BackendOutcome::NotStarted || backend.seconds == 0.0 {
-            backend.outcome = Some(ended.outcome);
-            backend.detail = ended.detail.as_ref().map(|it| clipped(it, LONGEST_DETAIL));
+            backend.hold(seconds, held.iter().any(|it| it.0 == position));
         }
     }
 
@@ -173,7 +153,7 @@ impl Search {
     }
 
     fn plot(&mut self, name: &'static str, value: i128) {
-        let now = self.now();
+        let now = self.aside_since.unwrap_or(self.now());
         self.series.entry(name).or_default().push_exact(now, value);
     }
 
@@ -199,10 +179,7 @@ impl Search {
     fn position(&mut self, name: &str) -> u16 {
         let known = self.backends.iter().position(|it| it.name == name);
         known.unwrap_or_else(|| {
-            self.backends.push(Backend {
-                name: name.into(),
-                ..Backend::default()
-            });
+            self.backends.push(Backend::new(name));
             self.backends.len() - 1
         }) as u16
     }
@@ -210,26 +187,5 @@ impl Search {
     fn backend(&mut self, name: &str) -> &mut Backend {
         let position = self.position(name);
         &mut self.backends[usize::from(position)]
-    }
-}
-
-impl Backend {
-    fn hear(&mut self, now: f32, instance: usize, progress: &Progress) {
-        let measures = progress.measures.iter().filter(|it| it.1.is_finite());
-        if let Some(&(_, missed)) = measures.clone().find(|it| it.0 == MISSED) {
-            let fewest = self.fewest_missed.map_or(missed, |it| it.min(missed));
-            self.fewest_missed = Some(fewest);
-            self.missed.push(now, fewest);
-        }
-        if self.follows(instance) && !progress.measures.is_empty() {
-            let kept = measures.take(MEASURES_KEPT);
-            self.measures = Vec::from_iter(kept.map(|it| (clipped(&it.0, LONGEST_NAME), it.1)));
-        }
-    }
-
-    fn follows(&mut self, instance: usize) -> bool {
-        let lowest = self.followed.map_or(instance, |it| it.min(instance));
-        self.followed = Some(lowest);
-        lowest == instance
     }
 }
