@@ -72,7 +72,7 @@ install: $(if $(shell command -v $(CARGO)),all)
 	install -D -m 644 -t "$(ROOT)/lib/terpd" $(LIBRARIES)
 	install -D -m 644 -t "$(ROOT)/share/terpd/configs" configs/*.yaml
 	install -D -m 644 -t "$(ROOT)/share/doc/terpd" README.md LICENSE
-	install -D -m 644 -t "$(ROOT)/share/doc/terpd/docs" docs/*.md
+	install -D -m 644 -t "$(ROOT)/share/doc/terpd/docs" docs/*.md docs/*.png
 	find models -name .terpd -prune -o -type f \
 	    -exec install -D -m 644 {} "$(ROOT)/share/terpd/{}" \;
 	install -d "$(ROOT)/share/systemd/user" "$(ROOT)/share/bash-completion/completions" \

@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
-use terpd_engine::plugin_api::{Backend, Description, Error, Host, Job, Outcome, Progress, View};
+use terpd_engine::plugin_api::{
+    Backend, Description, Error, Host, Job, Marginals, Outcome, Progress, View,
+};
 use terpd_engine::{BackendOutcome, Cancel, Config, Engine, Event, Input, Report};
-use terpd_engine::{Status, Stopped, WatchEvent};
+use terpd_engine::{Settings, Status, Stopped, WatchEvent};
 
 use crate::sandbox::{MODEL, PATIENCE, Sandbox, data};
 
@@ -44,6 +46,46 @@ fn registered_backends_take_turns_on_threads() {
         .config(config);
     assert_offset(&engine.solve(input()).run(), 3);
     assert!(engine.wait_until_idle(PATIENCE));
+}
+
+/// It shows marginals, asked or not, first with one too many. Then it says whether it was asked.
+struct Painter;
+
+impl Backend for Painter {
+    fn describe(&self) -> Description {
+        Description::new("painter", "1", View::Words)
+    }
+
+    fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        let values: u32 = job.problem.params.iter().map(|cell| cell.size).sum();
+        for (count, loss) in [(values + 1, 2.0), (values, 1.0)] {
+            let mut progress = Progress::default();
+            progress.marginals = Some(Marginals::new(vec![0.0; count as usize], loss));
+            host.progress(progress);
+        }
+        Ok(Outcome::GaveUp(job.wants_marginals.to_string()))
+    }
+}
+
+#[test]
+fn cores_and_marginals_are_told_only_to_a_subscriber_that_asks() {
+    let hear = |detailed_events| {
+        let config = Config::parse("{jobs: 1, portfolio: [painter]}").unwrap();
+        let engine = Engine::new().register(Painter).config(config);
+        let (mut settings, mut heard) = (Settings::default(), Vec::new());
+        settings.detailed_events = detailed_events;
+        let solve = engine.solve(input()).settings(settings);
+        let solve = solve.on_event(|event| match event {
+            Event::Cores { held, .. } => heard.push(format!("{held:?}")),
+            Event::Marginals { marginals, .. } => heard.push(format!("loss {}", marginals.loss)),
+            Event::Ended(ended) => heard.extend(ended.detail),
+            _ => {}
+        });
+        solve.run();
+        heard
+    };
+    assert_eq!(hear(false), ["false"]);
+    assert_eq!(hear(true), [r#"[("painter", 1)]"#, "loss 1", "true", "[]"]);
 }
 
 #[test]

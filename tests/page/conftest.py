@@ -7,6 +7,7 @@ import queue
 import shutil
 import subprocess
 import threading
+import time
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pytest
@@ -16,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE = 120
 SCALE = "x = Input(100)\ny = Output(1000)\nk = Param(10)\ny.set_to(k * x)\n"
 ROWS = "x,y\n2,12\n5,30\n"
-# No backend decides it in a test's time.
+# Annealing does not solve it in a test's time.
 HARD = (
     "k = Param(2**64)\nh = k\nfor _ in range(8):\n"
     "    h = (h ^ h >> 29) * 0xBF58476D1CE4E5B9 % 2**64\nassert h == 1\n"
@@ -80,10 +81,12 @@ class Watch:
         assert status == 200, text
         return json.loads(text)
 
-    def state_when(self, holds, task=""):
+    def state_when(self, holds):
         """The whole state, as soon as it is as wanted."""
-        while not holds(state := self.get("state", task=task)):
-            self.get("state", task=task, after=state["version"])
+        deadline = time.monotonic() + PATIENCE
+        while not holds(state := self.get("state")):
+            assert time.monotonic() < deadline, state
+            self.get("state", after=state["version"])
         return state
 
 

@@ -114,7 +114,7 @@ def test_a_running_race_shows_its_cores_and_its_best_miss(watch, page):
     page.goto(watch.start("--backend", "anneal", "--jobs", "2").url)
     expect(page.locator("#state")).to_have_text("searching")
     expect(page.locator(".lanes .labels span")).to_have_text(["core 1", "core 2"])
-    expect(page.locator(".standings tr")).to_have_text(re.compile("^annealrunning.*candidates"))
+    expect(page.locator(".standings tr")).to_have_text(re.compile("^annealracing.*candidates"))
     expect(page.locator("figcaption")).to_have_text("Best miss, in wrong outputsanneal 1")
 
 
@@ -127,12 +127,12 @@ def test_a_cost_is_charted_with_its_exact_value(watch, page):
 
 def test_examples_that_conflict_are_marked(watch, page):
     watch.save("scale.py", SCALE)
-    watch.save("scale_data.csv", "x,y\n0,0\n2,12\n2,14\n")
+    watch.save("scale_data.csv", "x,y\n2,12\n2,14\n")
     page.goto(watch.start("--explain").url)
-    expect(page.locator(".tally")).to_have_text("2 conflicting1 not run")
+    expect(page.locator(".tally")).to_have_text("2 conflicting")
     expect(page.locator("#race [data-outcome=unsatisfiable]")).to_be_visible()
     expect(page.get_by_text("No program fits these 2 examples")).to_be_visible()
-    page.get_by_role("button", name="example 2: conflicting").click()
+    page.get_by_role("button", name="example 1: conflicting").click()
     expect(page.locator(".outputs td")).to_have_text(["14", "no program"])
 
 

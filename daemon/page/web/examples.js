@@ -91,7 +91,11 @@ class Grid {
     );
     this.#strip.addEventListener("click", (event) => {
       const { left, width } = this.#strip.getBoundingClientRect();
-      this.#open(Math.floor(((event.clientX - left) / width) * total));
+      // A failure is a thin line, so a click near one means it.
+      const at = (/** @type {number} */ x) => Math.max(Math.floor(((x - left) / width) * total), 0);
+      const from = at(event.clientX - 4);
+      const near = this.#marks.slice(from, at(event.clientX + 4)).search(FAILURE);
+      this.#open(near < 0 ? at(event.clientX) : from + near);
     });
     this.#squares.addEventListener("keydown", (event) => this.#press(event));
     const isLong = total > PAGE;

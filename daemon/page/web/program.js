@@ -20,7 +20,7 @@ const TOKENS = new RegExp(
     /("""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')/,
     /(#.*)/,
     /\b(and|as|assert|break|class|continue|def|elif|else|for|from|if|import|in|is|lambda|not|or|pass|raise|return|while|None|True|False)\b/,
-    /\b(0x[\da-f]+|\d+)\b/,
+    /\b(0x[\da-fA-F]+|\d+)\b/,
   ]
     .map((part) => part.source)
     .join("|"),
@@ -68,6 +68,7 @@ export async function showPython({ program }, ask) {
     return;
   }
   const code = h("pre", { class: "scrolls", tabindex: 0 }, ...coloured(python.code));
+  code.classList.toggle("long", python.code.split("\n").length > 12);
   const said = h("span", { class: "note", role: "status" });
   const copy = async () => {
     try {

@@ -127,20 +127,20 @@ function timeline({ lanes, backends, stages }, end, tones) {
  * @param {string[]} tones
  * @param {boolean} isOver
  */
-function standings({ backends, lanes }, end, tones, isOver) {
+function standings({ backends }, end, tones, isOver) {
   const late = backends.filter((it) => it.outcome === "not_started").map((it) => it.name);
-  const rows = backends.map(({ name, outcome, detail, seconds, measures }, at) => {
+  const rows = backends.map(({ name, outcome, detail, seconds, holds_since, measures }, at) => {
     if (outcome === "not_started") return null;
-    const turns = lanes.map((it) => it.at(-1)).filter((turn) => turn?.[1] === at);
-    const since = Math.min(end, ...turns.map((turn) => turn?.[0] ?? end));
-    const state = turns.length > 0 ? "running" : (outcome ?? (isOver ? "cancelled" : "waiting"));
+    // One that waits for its next turn is racing too.
+    const ended = holds_since === null ? outcome : null;
+    const state = ended ?? (isOver ? "cancelled" : "racing");
     const said = measures.map(([measure, value]) => `${measure} ${amount(value)}`).join(", ");
     return h(
       "tr",
       {},
       h("th", { scope: "row" }, h("span", { class: `key ${tones[at]}` }, name)),
       h("td", { "data-outcome": state }, words(state)),
-      h("td", { class: "time" }, duration(seconds + end - since)),
+      h("td", { class: "time" }, duration(seconds + Math.max(end - (holds_since ?? end), 0))),
       h("td", { class: "note" }, detail ?? (outcome !== "solved" && said)),
     );
   });

@@ -76,7 +76,7 @@ export function showTask(task, row, search) {
  * @param {number} seconds
  */
 function progress(row, search, seconds) {
-  const doing = `${search?.stages.at(-1)?.[1]}, for ${duration(seconds)}`;
+  const doing = `${search?.stages.at(-1)?.[1]}; ${duration(seconds)} so far`;
   const turn = row.state === "paused" ? "; another task has the cores" : "";
   const earlier = row.result === null ? "" : ". What is dimmed is the last result.";
   return (search ? doing + turn : "waiting for its turn on the cores") + earlier;

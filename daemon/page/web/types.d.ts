@@ -39,6 +39,7 @@ interface Backend {
   detail: string | null;
   ended: number | null;
   seconds: number;
+  holds_since: number | null;
   measures: [string, number][];
   missed: Series;
   loss: Series;

@@ -21,8 +21,9 @@ pub struct Backend {
     detail: Option<String>,
     /// When that outcome came.
     ended: Option<f32>,
-    /// How long it has held any core.
+    /// How long it has held any core, up to `holds_since` if it holds one now.
     seconds: f64,
+    holds_since: Option<f64>,
     measures: Vec<(String, f64)>,
     missed: Series,
     pub loss: Series,
@@ -32,8 +33,6 @@ pub struct Backend {
     /// The seed whose measures and marginals are shown. The lowest is the last to be paused.
     #[serde(skip)]
     followed: Option<usize>,
-    #[serde(skip)]
-    holds_since: Option<f64>,
 }
 
 impl Backend {
