@@ -20,6 +20,12 @@ pub struct Progress {
     rejected: BTreeSet<String>,
 }
 
+impl Default for Progress {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Progress {
     pub fn new() -> Self {
         Self {
@@ -58,6 +64,12 @@ struct Backend {
     /// The seed whose measures are shown. The lowest is the last to be paused.
     instance: usize,
     news: String,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Search {

@@ -127,6 +127,11 @@ impl Search {
 
     fn share(&mut self, seconds: f64, held: &[(String, usize)]) {
         self.seconds.set(seconds);
+        // A stage has the time at which it was heard of, which is late if the watch was busy.
+        let began = self.stages.iter_mut().map(|stage| &mut stage.0);
+        for began in began.chain(&mut self.aside_since) {
+            *began = began.min(seconds as f32);
+        }
         let held = Vec::from_iter(
             held.iter()
                 .map(|(name, cores)| (self.position(name), *cores)),

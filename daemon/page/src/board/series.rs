@@ -22,6 +22,7 @@ impl Series {
         if !value.is_finite() || self.points.last().is_some_and(|last| last.1 == value) {
             return;
         }
+        let now = self.points.last().map_or(now, |last| now.max(last.0));
         self.points.push((now, value));
         self.last = match value.fract() == 0.0 {
             true => value.to_string(),
