@@ -91,6 +91,13 @@ impl Diagnostic {
             .map(|excerpt| (excerpt.line, excerpt.column))
     }
 
+    /// How many characters it marks, from its position on.
+    #[doc(hidden)]
+    pub fn width(&self) -> usize {
+        let excerpt = self.detail.excerpt.as_ref();
+        excerpt.map_or(0, |it| it.text[it.marked.clone()].chars().count())
+    }
+
     /// Several lines in the manner of rustc, with no control character of the user's in them.
     pub fn render(&self, color: bool) -> String {
         let level = match self.severity {

@@ -33,6 +33,7 @@ mod sources;
 mod syntax;
 mod task;
 mod template;
+mod unsaved;
 mod value;
 mod verify;
 
@@ -51,7 +52,11 @@ pub use lower::{Objective, Specification};
 pub use outline::Outline;
 pub use settings::Settings;
 pub use source::Source;
+#[doc(hidden)]
+pub use source::Unsaved;
 pub use sources::Sources;
+#[doc(hidden)]
+pub use syntax::{Declared, Mention, Mentions, Referent};
 pub use task::{Batch, Run, Size, Task};
 pub use value::{Value, Values};
 #[doc(hidden)]

@@ -1,5 +1,6 @@
 //! A text, with the name that messages give it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,7 +10,13 @@ pub struct Source {
     path: Arc<Path>,
     text: Arc<str>,
     is_file: bool,
+    /// What stands in for the disk when this text imports another.
+    unsaved: Unsaved,
 }
+
+/// The texts that an editor holds, which are read in place of their files.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Unsaved(pub(crate) Option<Arc<BTreeMap<PathBuf, Arc<str>>>>);
 
 impl Source {
     /// A text that is already in memory. `name` stands for it in messages.
@@ -25,6 +32,7 @@ impl Source {
             path: name.into().into(),
             text: text.into(),
             is_file: false,
+            unsaved: Unsaved::default(),
         }
     }
 
@@ -34,6 +42,15 @@ impl Source {
             is_file: true,
             ..self
         }
+    }
+
+    /// The same text, with imports that are looked for in `unsaved` first.
+    pub(crate) fn among(self, unsaved: Unsaved) -> Self {
+        Self { unsaved, ..self }
+    }
+
+    pub(crate) fn unsaved(&self) -> &Unsaved {
+        &self.unsaved
     }
 
     /// The path or name that it was given.

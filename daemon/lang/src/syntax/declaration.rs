@@ -33,6 +33,11 @@ pub fn declares(value: &py::Expr) -> bool {
     first_leaf(value).is_some()
 }
 
+/// The kind of the cells that `value` declares.
+pub fn declared_kind(value: &py::Expr) -> Option<Kind> {
+    first_leaf(value).map(|(leaf, _)| leaf.kind)
+}
+
 fn plain_call(value: &py::Expr) -> Option<(&str, &[py::Expr])> {
     let call = value
         .as_call_expr()

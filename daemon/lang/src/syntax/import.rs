@@ -49,9 +49,14 @@ pub struct Import {
     pub is_nested: bool,
 }
 
+/// Whether this module only tells other tools of the language's own names.
+pub fn is_for_linters(module: &str) -> bool {
+    module == "dummy" || module.split('.').next() == Some("terpd")
+}
+
 impl Import {
     fn is_ignored(&self) -> bool {
-        self.module == "dummy" || self.module.split('.').next() == Some("terpd")
+        is_for_linters(&self.module)
     }
 
     fn may_give(&self, name: &str) -> bool {
@@ -200,7 +205,10 @@ impl Reader {
             name => name.to_owned(),
         };
         let found = match (self.locate(import), standard::module(&import.module)) {
-            (Ok(path), _) => Ok(self.load(&path, || Source::read(&path), statements)?),
+            (Ok(path), _) => {
+                let unsaved = self.sources[0].unsaved().clone();
+                Ok(self.load(&path, || unsaved.read(&path), statements)?)
+            }
             (_, Some(own)) => Ok(self.load(own.path(), || Ok(own.clone()), statements)?),
             (Err(why), None) => Err(why),
         };
@@ -288,7 +296,7 @@ impl Reader {
             }
             self.modules.sought.push(path.clone());
         }
-        match path.is_file() {
+        match self.sources[0].unsaved().is_file(&path) {
             true => Ok(path),
             false => Err(format!("there is no `{file}` beside the model")),
         }

@@ -11,6 +11,7 @@ mod format;
 mod function;
 mod import;
 mod library;
+mod mentions;
 mod mistakes;
 mod pattern;
 mod prepare;
@@ -31,6 +32,7 @@ use ruff_text_size::Ranged;
 
 use self::import::Modules;
 pub use self::library::{BUILTINS, Builtin, METHODS, Method};
+pub use self::mentions::{Declared, Mention, Mentions, Referent};
 use self::scope::Scopes;
 pub use self::signature::{Supply, has_keywords, keywords};
 use self::snippet::Snippet;
