@@ -9,7 +9,7 @@ cd "$(dirname "$0")/.."
 sources="daemon/lang/src/emit/python/runtime.py"
 modules=daemon/lang/src/syntax/standard
 tests="tests/random-models/runner.py daemon/lang/tests/language/emit/driver.py"
-tests="$tests tests/end-to-end/scripted_backend.py python/tests tests/page"
+tests="$tests tests/end-to-end/scripted_backend.py python/tests tests/editor tests/page"
 package="python/terpd python/build/backend.py examples/cpsat/terpd-backend-cpsat"
 
 # shellcheck disable=SC2086 # One word for each file.

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Tests the Python package, the page and the CP-SAT example, in the given virtual environment. The
-# package is laid out there as a wheel would be, but from what `cargo test` has built: tests/wheel.sh tries pip.
+# Tests the Python package, the language server, the page and the CP-SAT example, in the given
+# virtual environment. The package is laid out there as a wheel would be, but from what `cargo test`
+# has built: tests/wheel.sh tries pip.
 set -eu
 
 environment=$(cd "$1" && pwd)
@@ -22,4 +23,5 @@ cp "$release/terpd" "$environment/bin/terpd"
 python -m pytest --quiet -p no:cacheprovider python/tests "$@"
 # This binary has the plugins beside it.
 TERPD=$(realpath "$release/terpd") python -m pytest --quiet -p no:cacheprovider tests/page
+python -m pytest --quiet -p no:cacheprovider tests/editor
 "$cargo" test --quiet --release --locked --workspace --test end-to-end -- --ignored cpsat

@@ -21,6 +21,8 @@ pub enum Command {
     Solve(commands::solve::Arguments),
     /// Solve the tasks in a folder, and again whenever their files change
     Watch(commands::watch::Arguments),
+    /// Be a language server for an editor, on stdin and stdout
+    Lsp(commands::lsp::Arguments),
     /// Compile a task, and print its faults and its size
     Check(commands::check::Arguments),
     /// Run a program: check it on examples, or apply it to new inputs

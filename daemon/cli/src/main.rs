@@ -18,6 +18,7 @@ fn main() -> ExitCode {
     let exit = match CommandLine::parse().command {
         Command::Solve(arguments) => commands::solve::run(&arguments),
         Command::Watch(arguments) => commands::watch::run(&arguments),
+        Command::Lsp(arguments) => commands::lsp::run(&arguments),
         Command::Check(arguments) => commands::check::run(&arguments),
         Command::Run(arguments) => commands::run::run(&arguments),
         Command::Emit(arguments) => commands::emit::run(&arguments),

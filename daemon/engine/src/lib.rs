@@ -75,3 +75,5 @@ pub use terpd_lang::{
 pub use terpd_plugin_api as plugin_api;
 pub use watch::builder::Watch;
 pub use watch::event::WatchEvent;
+#[doc(hidden)]
+pub use watch::{follower::Follower, stored};

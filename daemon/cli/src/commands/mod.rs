@@ -7,6 +7,7 @@ pub mod completions;
 pub mod conform;
 pub mod emit;
 pub mod export;
+pub mod lsp;
 mod page;
 mod program;
 mod proof;

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 
 use terpd_lang::{Diagnostic, Source, Sources};
 
+use super::stored;
 use crate::input::discovery::naming::TaskFiles;
 use crate::system::stamp::Stamp;
 
@@ -22,6 +23,10 @@ impl Contents {
     pub fn has_same_examples(&self, other: &Self) -> bool {
         let both = (&self.sources, &other.sources);
         matches!(both, (Ok(a), Ok(b)) if a.hypers == b.hypers && a.data == b.data)
+    }
+
+    pub fn digest(&self) -> Option<String> {
+        Some(stored::digest(self.sources.as_ref().ok()?, self.imported()))
     }
 
     pub fn import_paths(&self) -> impl Iterator<Item = &PathBuf> + Clone {

@@ -285,7 +285,9 @@ impl<'a> Daemon<'a> {
                 self.notifier.scan_within(Duration::from_millis(10));
                 continue;
             }
-            let stored = self.store.write(&report, task.previous.as_ref());
+            let stored = self
+                .store
+                .write(&report, task.previous.as_ref(), contents.digest());
             report.diagnostics.extend(stored.err());
             task.phase = Phase::Published(report.status);
             (self.subscriber)(WatchEvent::Result(report));

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-use terpd_lang::{Diagnostic, Values};
+use serde::Serialize;
+use terpd_lang::Diagnostic;
 
-use crate::report::result::{FORMAT, Report, Status};
+use super::stored::{self, Stored};
+use crate::report::result::{Report, Status};
 use crate::solve::previous::Previous;
 
 pub(super) struct Store {
@@ -28,23 +29,16 @@ struct Written<'a> {
     report: &'a Report,
     #[serde(skip_serializing_if = "Option::is_none")]
     previous: Option<&'a Previous>,
-}
-
-#[derive(Deserialize)]
-struct Read {
-    format: u32,
-    backend: Option<String>,
-    params: Option<Values>,
-    #[serde(default)]
-    counterexamples: Vec<Values>,
-    previous: Option<Previous>,
+    /// Of the texts that it was computed from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    digest: Option<String>,
 }
 
 impl Store {
     pub fn new(root: &Path) -> Self {
         Self {
             root: root.into(),
-            folder: root.join(".terpd"),
+            folder: root.join(stored::FOLDER),
             locked: None,
         }
     }
@@ -70,20 +64,32 @@ impl Store {
 
     /// The last program and winner of a task. They are only hints, so any fault is ignored.
     pub fn previous(&self, task: &str) -> Option<Previous> {
-        let read: Read = serde_json::from_slice(&fs::read(self.path(task)).ok()?).ok()?;
+        let read = Stored::read(&self.path(task))?;
         let own = Previous {
             backend: read.backend,
             params: read.params,
             counterexamples: read.counterexamples,
         };
-        (read.format == FORMAT).then(|| read.previous.unwrap_or(own))
+        Some(read.previous.unwrap_or(own))
     }
 
     /// Replaces a task's result in one step, so that a reader or a crash never sees half of it.
-    pub fn write(&self, report: &Report, previous: Option<&Previous>) -> Result<(), Diagnostic> {
+    pub fn write(
+        &self,
+        report: &Report,
+        previous: Option<&Previous>,
+        digest: Option<String>,
+    ) -> Result<(), Diagnostic> {
         let previous = previous.filter(|_| report.status != Status::Solved);
         let path = self.path(&report.task);
-        let written = self.replace(&path, &Written { report, previous });
+        let written = self.replace(
+            &path,
+            &Written {
+                report,
+                previous,
+                digest,
+            },
+        );
         written.map_err(|error| {
             Diagnostic::warning(format!("cannot store {}: {error}", path.display()))
         })
@@ -115,7 +121,7 @@ impl Store {
     }
 
     fn path(&self, task: &str) -> PathBuf {
-        self.folder.join(format!("{task}.json"))
+        stored::path(&self.root, task)
     }
 }
 

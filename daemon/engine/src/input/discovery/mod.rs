@@ -1,5 +1,6 @@
 //! Finding the tasks in a folder by the names of their files.
 
+mod edited;
 mod formats;
 pub(crate) mod naming;
 pub(crate) mod outlines;
@@ -9,6 +10,7 @@ pub(crate) mod tree;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub use self::edited::{EditedTask, find_edited_tasks};
 pub use self::naming::{CONFIG_NAME, TaskFiles};
 use self::outlines::Outlines;
 use self::tree::Tree;

@@ -30,6 +30,8 @@ pub struct TaskFiles {
     pub data: Option<PathBuf>,
     /// That other data of the same name is passed over.
     pub warning: Option<Diagnostic>,
+    /// The model that its data is named after, even if the files do not make a task.
+    pub(super) namesake: Option<PathBuf>,
 }
 
 impl TaskFiles {
@@ -77,6 +79,7 @@ pub(crate) fn tasks(
         let model = models.of(data[0], "_data");
         claimed.extend(model.clone());
         let files = TaskFiles {
+            namesake: model.clone().ok(),
             model: unambiguous(&data).and(unambiguous(&hypers)).and(model),
             hypers: hypers.first().map(|&path| path.clone()),
             data: Some(data[0].clone()),
@@ -123,6 +126,7 @@ fn tasks_without_data<'a>(
         hypers,
         data: None,
         warning: None,
+        namesake: None,
     };
     let with_hypers = all_hypers.into_iter().filter_map(|(name, hypers)| {
         let model = models.of(hypers[0], "_hypers").ok()?;
@@ -159,6 +163,7 @@ fn add_listed(tasks: &mut BTreeMap<String, TaskFiles>, config: &Config, models: 
                 hypers: resolve(&listed.hypers).or(found_hypers),
                 warning: warning.filter(|_| data.is_none()),
                 data: data.or(found_data),
+                namesake: None,
             };
             tasks.insert(name.clone(), files);
         }

@@ -4,12 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use terpd_lang::{Outline, Source};
+use terpd_lang::{Outline, Source, Unsaved};
 
 use crate::system::stamp::Stamp;
 
 #[derive(Default)]
-pub(crate) struct Outlines(BTreeMap<PathBuf, Known>);
+pub(crate) struct Outlines {
+    known: BTreeMap<PathBuf, Known>,
+    unsaved: Unsaved,
+}
 
 struct Known {
     outline: Outline,
@@ -19,37 +22,47 @@ struct Known {
 }
 
 impl Outlines {
+    pub(super) fn among(unsaved: Unsaved) -> Self {
+        Self {
+            known: BTreeMap::new(),
+            unsaved,
+        }
+    }
+
     /// Takes up these files, and forgets all others.
     ///
     /// A tree may hold much Python that has nothing to do with terpd, so a file is parsed only if
     /// a Param is mentioned in its folder or below, where its imports lie.
     pub(super) fn update(&mut self, files: &[&PathBuf]) {
-        let mut old = std::mem::take(&mut self.0);
+        let mut old = std::mem::take(&mut self.known);
         let mut folders = BTreeSet::new();
         for &path in files {
             let known = match old.remove(path) {
                 Some(known) if known.is_current() => known,
-                last => Known::read(path, last.as_ref().is_some_and(|one| one.is_parsed), last),
+                last => {
+                    let is_parsed = last.as_ref().is_some_and(|one| one.is_parsed);
+                    Known::read(path, &self.unsaved, is_parsed, last)
+                }
             };
             if known.outline.has_params {
                 folders.extend(path.ancestors().skip(1));
             }
-            self.0.insert(path.clone(), known);
+            self.known.insert(path.clone(), known);
         }
-        for (path, known) in &mut self.0 {
+        for (path, known) in &mut self.known {
             if !known.is_parsed && path.parent().is_some_and(|own| folders.contains(own)) {
-                *known = Known::read(path, true, None);
+                *known = Known::read(path, &self.unsaved, true, None);
             }
         }
     }
 
     pub(super) fn get(&self, path: &Path) -> Option<&Outline> {
-        self.0.get(path).map(|known| &known.outline)
+        self.known.get(path).map(|known| &known.outline)
     }
 
     /// The files that another imports.
     pub(super) fn imported(&self) -> BTreeSet<&PathBuf> {
-        let all = self.0.iter().flat_map(|(path, known)| {
+        let all = self.known.iter().flat_map(|(path, known)| {
             let imports = known.outline.imports.iter();
             imports.filter(move |&import| import != path)
         });
@@ -58,9 +71,9 @@ impl Outlines {
 }
 
 impl Known {
-    fn read(path: &Path, is_parsed: bool, last: Option<Self>) -> Self {
+    fn read(path: &Path, unsaved: &Unsaved, is_parsed: bool, last: Option<Self>) -> Self {
         let began = SystemTime::now();
-        let source = Source::read(path).unwrap_or_else(|_| Source::new(path, ""));
+        let source = unsaved.read(path).unwrap_or_else(|_| Source::new(path, ""));
         let mut outline = match is_parsed {
             true => Outline::of(&source),
             false => Outline::guess(&source),

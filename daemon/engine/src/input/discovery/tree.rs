@@ -44,6 +44,16 @@ impl Tree {
         tree
     }
 
+    /// Adds those of these files that a scan would find once they are saved.
+    pub(super) fn expect<'a>(&mut self, files: impl Iterator<Item = &'a Path>) {
+        for path in files.filter(|path| could_be_input(path) && !is_hidden(path)) {
+            let is_inside = (self.folders.iter()).any(|folder| path.parent() == Some(folder));
+            if is_inside && let Err(at) = self.files.binary_search(&path.into()) {
+                self.files.insert(at, path.into());
+            }
+        }
+    }
+
     /// Says whether it is a folder to look into.
     fn add(&mut self, entry: &DirEntry) -> bool {
         let (path, kind, is_root) = (entry.path(), entry.file_type(), entry.depth() == 0);
