@@ -20,8 +20,12 @@ cp -R python/terpd "$package"
 cp "$release/libterpd_python.so" "$package/_native.abi3.so"
 cp "$release/terpd" "$environment/bin/terpd"
 
-python -m pytest --quiet -p no:cacheprovider python/tests "$@"
+# Only the language server's tests are set up for these two plugins.
+plain="-p no:cacheprovider -p no:asyncio -p no:pytest-lsp"
+# shellcheck disable=SC2086 # One word for each flag.
+python -m pytest --quiet $plain python/tests "$@"
 # This binary has the plugins beside it.
-TERPD=$(realpath "$release/terpd") python -m pytest --quiet -p no:cacheprovider tests/page
+# shellcheck disable=SC2086
+TERPD=$(realpath "$release/terpd") python -m pytest --quiet $plain tests/page
 python -m pytest --quiet -p no:cacheprovider tests/editor
 "$cargo" test --quiet --release --locked --workspace --test end-to-end -- --ignored cpsat
