@@ -5,7 +5,7 @@ import re
 from statistics import median
 from time import perf_counter
 
-from editor import ROOT, Editor
+from editor import ROOT, Editor, until
 
 EDITS = 15
 
@@ -14,6 +14,8 @@ async def measure(editor, name):
     """The median milliseconds until the diagnostics, and until all of the model's tasks are compiled."""
     editor.open(name)
     await editor.shows(name)
+    # Only a task that has compiled once says that it is behind.
+    await until(lambda: not editor.compiles())
     text, first, last = editor.texts[name], [], []
     param = re.search(r"\b\w+(\[.*\])? = \[*Param", text)
     for edit in range(EDITS):
