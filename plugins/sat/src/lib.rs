@@ -7,6 +7,7 @@ mod halting;
 mod search;
 mod short_runs;
 mod solver;
+mod symmetry;
 
 use terpd_bridge::{Halt, Monitor, refine, with_words};
 use terpd_plugin_api::{Backend, Description, Error, Host, Job, OptionSpec, Outcome, View};

@@ -1,11 +1,12 @@
-//! The main search. If it does not end at once, it takes turns with a partner that is tuned for
-//! finding a program: the search for short runs, or else a solver that has every example.
+//! The main search. If it does not end at once, it takes turns with a partner: the search for short
+//! runs, a solver that is spared symmetric programs, or one that is tuned for finding a program.
 
 use terpd_bridge::{Halt, Monitor, Synthesiser};
 use terpd_plugin_api::{Error, Example, Job, Program};
 
 use crate::short_runs::ShortRuns;
 use crate::solver::{Answer, Conflicts, Mode, Solver};
+use crate::symmetry::Cuts;
 
 /// The conflicts in one turn.
 const TURN: u32 = 4000;
@@ -13,8 +14,12 @@ const TURN: u32 = 4000;
 /// How many turns the search for short runs takes at once.
 const SHORT_RUNS_SHARE: u32 = 3;
 
-/// With more examples than this, no solver is given them all.
+/// And the solver without symmetric programs.
+const CUT_SHARE: u32 = 7;
+
+/// With more examples than this, no solver is given them all; with cuts, a template is small.
 const FEW_EXAMPLES: usize = 32;
+const FEW_EXAMPLES_WITH_CUTS: usize = 128;
 
 pub(crate) struct Search<'a> {
     job: &'a Job,
@@ -29,6 +34,8 @@ pub(crate) struct Search<'a> {
 enum Partner<'a> {
     NotNeededYet,
     ShortRuns(Box<ShortRuns<'a>>),
+    /// It has all the examples, loosely.
+    Cut(Box<Solver<'a>>),
     AllExamples(Box<Solver<'a>>),
     None,
 }
@@ -55,14 +62,33 @@ impl<'a> Search<'a> {
             search.note(&self.further);
             return Ok(Partner::ShortRuns(Box::new(search)));
         }
-        if job.problem.examples.len() + self.further.len() > FEW_EXAMPLES {
+        if self.examples().count() <= FEW_EXAMPLES_WITH_CUTS
+            && let Some(cuts) = Cuts::find(&job.problem, monitor)?
+        {
+            let mut solver = Solver::new(job, Mode::Balanced, !job.seed, monitor, conflicts)?;
+            solver.encoder.cut(&cuts)?;
+            for example in self.examples() {
+                solver.encoder.require_loosely(example)?;
+            }
+            return Ok(Partner::Cut(Box::new(solver)));
+        }
+        self.hopeful_partner()
+    }
+
+    fn hopeful_partner(&self) -> Result<Partner<'a>, Halt> {
+        if self.examples().count() > FEW_EXAMPLES {
             return Ok(Partner::None);
         }
+        let (job, monitor, conflicts) = (self.job, self.monitor, &self.conflicts);
         let mut solver = Solver::new(job, Mode::Hopeful, !job.seed, monitor, conflicts)?;
-        for example in job.problem.examples.iter().chain(&self.further) {
+        for example in self.examples() {
             solver.encoder.require(example)?;
         }
         Ok(Partner::AllExamples(Box::new(solver)))
+    }
+
+    fn examples(&self) -> impl Iterator<Item = &Example> {
+        self.job.problem.examples.iter().chain(&self.further)
     }
 
     fn partners_turn(&mut self) -> Result<Answer, Halt> {
@@ -73,6 +99,18 @@ impl<'a> Search<'a> {
             Partner::ShortRuns(search) => {
                 let found = search.advance(SHORT_RUNS_SHARE * TURN)?;
                 Ok(found.map_or(Answer::OutOfConflicts, Answer::Found))
+            }
+            Partner::Cut(solver) => {
+                let answer = solver.solve(&[], Some(CUT_SHARE * TURN))?;
+                let words = self.job.problem.words()?;
+                match &answer {
+                    // It has reached only the loosened goal, so it has nothing to prove.
+                    Answer::Found(found) if self.examples().any(|e| words.misses(found, e) > 0) => {
+                        self.partner = self.hopeful_partner()?;
+                        Ok(Answer::OutOfConflicts)
+                    }
+                    _ => Ok(answer),
+                }
             }
             Partner::AllExamples(solver) => solver.solve(&[], Some(TURN)),
             Partner::NotNeededYet | Partner::None => Ok(Answer::OutOfConflicts),
@@ -87,18 +125,19 @@ impl Synthesiser for Search<'_> {
 
     fn note(&mut self, examples: &[Example]) -> Result<(), Halt> {
         self.further.extend_from_slice(examples);
-        match &mut self.partner {
-            Partner::ShortRuns(search) => search.note(examples),
-            Partner::AllExamples(solver) => {
-                match examples
-                    .iter()
-                    .try_for_each(|one| solver.encoder.require(one))
-                {
-                    Err(Halt::GaveUp(_)) => self.partner = Partner::None,
-                    other => other?,
-                }
+        let mut new = examples.iter();
+        let noted = match &mut self.partner {
+            Partner::ShortRuns(search) => {
+                search.note(examples);
+                Ok(())
             }
-            Partner::NotNeededYet | Partner::None => {}
+            Partner::Cut(solver) => new.try_for_each(|one| solver.encoder.require_loosely(one)),
+            Partner::AllExamples(solver) => new.try_for_each(|one| solver.encoder.require(one)),
+            Partner::NotNeededYet | Partner::None => Ok(()),
+        };
+        match noted {
+            Err(Halt::GaveUp(_)) => self.partner = Partner::None,
+            other => other?,
         }
         Ok(())
     }

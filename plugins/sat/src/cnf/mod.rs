@@ -1,5 +1,6 @@
 //! Turns examples into clauses.
 
+mod cuts;
 mod diagram;
 mod forms;
 mod formula;
@@ -14,14 +15,16 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 use terpd_bridge::{Halt, Logic, Monitor, WordInstances, blast};
-use terpd_plugin_api::{Error, Example, Job, NodeId, Program, TableId, WordOp};
+use terpd_plugin_api::{Error, Example, Job, NodeId, Program, TableId, WordOp, Words};
 
 use crate::halting::Claim;
+use crate::symmetry::Cuts;
+use cuts::StandIns;
 use diagram::Diagram;
 pub(crate) use forms::Form;
 use forms::Forms;
-use formula::Formula;
 pub(crate) use formula::Literal;
+use formula::{Formula, TRUE};
 use one_hot::OneHot;
 use params::Params;
 
@@ -35,10 +38,12 @@ const FEW_VALUES: u64 = 16;
 const DEEPEST_TREE: usize = 12;
 
 pub(crate) struct Encoder<'a> {
+    template: &'a Words,
     instances: WordInstances<'a>,
     formula: Formula<'a>,
     params: Params<'a>,
     forms: Forms,
+    stand_ins: StandIns,
     /// The diagram of a table, for when it must be smaller than the rows and for when it need not.
     diagrams: FxHashMap<(TableId, usize), Option<Diagram>>,
 }
@@ -48,10 +53,12 @@ impl<'a> Encoder<'a> {
         let max_clauses = job.options.integer("max_clauses")? as usize;
         let template = job.problem.words()?;
         Ok(Self {
+            template,
             instances: WordInstances::new(template),
             formula: Formula::new(max_clauses, monitor),
             params: Params::new(&job.problem.params, template),
             forms: Forms::default(),
+            stand_ins: StandIns::default(),
             diagrams: FxHashMap::default(),
         })
     }
@@ -69,6 +76,26 @@ impl<'a> Encoder<'a> {
         let demands = self.instances.add(example);
         let mut literals = self.literals(&demands)?.into_iter();
         literals.try_for_each(|literal| self.formula.clause([literal]))
+    }
+
+    /// Leaves only the programs that `cuts` keep. Examples must then be [required loosely](Self::require_loosely).
+    pub(crate) fn cut(&mut self, cuts: &Cuts) -> Result<(), Halt> {
+        self.stand_ins = cuts::encode(&mut self.formula, &mut self.params, cuts)?;
+        Ok(())
+    }
+
+    /// As [`require`](Self::require), but another node may stand in for an output.
+    pub(crate) fn require_loosely(&mut self, example: &Example) -> Result<(), Halt> {
+        let mut guarded = Vec::new();
+        for demand in self.template.demands(example) {
+            match self.stand_ins.claims(demand) {
+                Some(claims) => guarded.extend(claims),
+                None => guarded.push((demand, TRUE)),
+            }
+        }
+        let (claims, guards): (Vec<Claim>, Vec<Literal>) = guarded.into_iter().unzip();
+        let mut literals = self.claims(example, &claims)?.into_iter().zip(guards);
+        literals.try_for_each(|(literal, guard)| self.formula.clause([-guard, literal]))
     }
 
     /// For each claim about the template, the literal that says that it holds on `example`.

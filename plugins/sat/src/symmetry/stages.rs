@@ -1,0 +1,207 @@
+//! Cuts a template into stages, one for each line of the program, and works out what each choice
+//! of a line does to the values that pass through it. Any way of cutting is sound.
+
+use terpd_bridge::{Halt, Monitor};
+use terpd_plugin_api::{NodeId, Problem, WordOp, Words};
+
+use super::function::{FunctionId, Functions, Slot};
+
+/// The most nodes that are evaluated, over all the choices of all the stages.
+const MOST_WORK: usize = 2_000_000;
+const MOST_STAGES: usize = 64;
+const MOST_SLOTS: usize = 64;
+const LARGEST_SLOT: u64 = 255;
+
+pub(super) struct Stage {
+    pub params: Vec<usize>,
+    /// What it is given.
+    pub slots: Vec<Slot>,
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Clone)]
+pub(super) struct Choice {
+    /// One for each param of the stage.
+    pub values: Vec<u32>,
+    /// Each slot of the next stage, as a function of this one's.
+    pub effect: Vec<FunctionId>,
+}
+
+/// The stages, and the nodes that are the slots after the last. `None` if they are too large.
+pub(super) fn cut(
+    problem: &Problem,
+    roots: &[NodeId],
+    functions: &mut Functions,
+    monitor: &Monitor,
+) -> Result<Option<(Vec<Stage>, Vec<NodeId>)>, Halt> {
+    let words = problem.words()?;
+    let needed = words.cone(roots.iter().copied());
+    let nodes = (0..needed.len() as u32).map(NodeId);
+    let nodes = Vec::from_iter(nodes.filter(|node| needed[node.index()]));
+    let lines = lines(problem, words, &nodes);
+    if !(2..=MOST_STAGES).contains(&lines.len()) {
+        return Ok(None);
+    }
+    let spans = Spans::new(words, &nodes, roots, &lines);
+    let within = |level| Vec::from_iter(nodes.iter().copied().filter(|&n| spans.born(n) == level));
+    let sizes = |line: &[usize]| Vec::from_iter(line.iter().map(|&at| problem.params[at].size));
+    let count = |line: &[usize]| sizes(line).into_iter().map(f64::from).product::<f64>();
+    let work = |(line, level): (&Vec<usize>, usize)| {
+        count(line) * (within(level).len() + spans.crossing(level).len()) as f64
+    };
+    let is_small = |level| {
+        let slots = spans.crossing(level);
+        slots.len() <= MOST_SLOTS && slots.iter().all(|&n| words.node(n).largest <= LARGEST_SLOT)
+    };
+    let total: f64 = lines.iter().zip(1..).map(work).sum();
+    if total > MOST_WORK as f64 || !(0..=lines.len()).all(is_small) {
+        return Ok(None);
+    }
+
+    let mut known = vec![None; words.nodes.len()];
+    for &node in &nodes {
+        if let WordOp::Const(value) = words.node(node).op {
+            known[node.index()] = Some(functions.constant(value));
+        }
+    }
+    let mut stages = Vec::new();
+    for (line, level) in lines.iter().zip(1..) {
+        let (before, after) = (spans.crossing(level - 1), spans.crossing(level));
+        let slots = slots(words, &before);
+        for (node, &slot) in before.iter().zip(&slots) {
+            known[node.index()] = Some(functions.slot(slot));
+        }
+        let (within, sizes) = (within(level), sizes(line));
+        let mut choices = Vec::new();
+        for number in 0..count(line) as u32 {
+            monitor.checkpoint()?;
+            let values = digits(number, &sizes);
+            for &node in &within {
+                known[node.index()] = match &words.node(node).op {
+                    WordOp::Param(param) => (line.iter().position(|&at| at == param.index()))
+                        .map(|at| functions.constant(values[at].into())),
+                    op => evaluate(words, op, &known, functions),
+                };
+            }
+            let Some(effect) = after.iter().map(|node| known[node.index()]).collect() else {
+                return Ok(None);
+            };
+            choices.push(Choice { values, effect });
+        }
+        stages.push(Stage {
+            params: line.clone(),
+            slots,
+            choices,
+        });
+    }
+    Ok(Some((stages, spans.crossing(lines.len()))))
+}
+
+pub(super) fn slots(words: &Words, nodes: &[NodeId]) -> Vec<Slot> {
+    let slot = |(position, &node): (usize, &NodeId)| Slot {
+        position,
+        size: words.node(node).largest as usize + 1,
+    };
+    nodes.iter().enumerate().map(slot).collect()
+}
+
+/// The params in the order in which they are first read, in runs that share a leading index.
+fn lines(problem: &Problem, words: &Words, nodes: &[NodeId]) -> Vec<Vec<usize>> {
+    let read = nodes.iter().flat_map(|&node| words.node(node).op.operands());
+    let mut is_seen = vec![false; problem.params.len()];
+    let mut order = Vec::new();
+    for node in read.chain(nodes.iter().copied()) {
+        if let WordOp::Param(param) = words.node(node).op
+            && !std::mem::replace(&mut is_seen[param.index()], true)
+        {
+            order.push(param.index());
+        }
+    }
+    let line = |at: &usize| problem.params[*at].whole_index().first();
+    let runs = order.chunk_by(|a, b| line(a) == line(b));
+    runs.map(<[usize]>::to_vec).collect()
+}
+
+/// For each node, the stage that settles it, counted from 1, and the last that reads it.
+struct Spans(Vec<(usize, usize)>);
+
+impl Spans {
+    fn new(words: &Words, nodes: &[NodeId], roots: &[NodeId], lines: &[Vec<usize>]) -> Self {
+        let mut spans = vec![(0, 0); words.nodes.len()];
+        for &node in nodes {
+            let op = &words.node(node).op;
+            let born = match op {
+                WordOp::Param(param) => lines
+                    .iter()
+                    .position(|line| line.contains(&param.index()))
+                    .map(|line| line + 1),
+                _ => op.operands().map(|operand| spans[operand.index()].0).max(),
+            };
+            let born = born.unwrap_or(0);
+            spans[node.index()].0 = born;
+            for operand in op.operands() {
+                let last = &mut spans[operand.index()].1;
+                *last = born.max(*last);
+            }
+        }
+        for root in roots {
+            spans[root.index()].1 = usize::MAX;
+        }
+        for (span, node) in spans.iter_mut().zip(&words.nodes) {
+            if let WordOp::Const(_) = node.op {
+                span.1 = 0;
+            }
+        }
+        Self(spans)
+    }
+
+    fn born(&self, node: NodeId) -> usize {
+        self.0[node.index()].0
+    }
+
+    /// The nodes that are settled after this many stages, and are still wanted.
+    fn crossing(&self, stages: usize) -> Vec<NodeId> {
+        let spans = (0..).map(NodeId).zip(&self.0);
+        let crossing = spans.filter(|&(_, &(born, last))| (born..last).contains(&stages));
+        crossing.map(|(node, _)| node).collect()
+    }
+}
+
+/// The last varies fastest.
+fn digits(mut number: u32, sizes: &[u32]) -> Vec<u32> {
+    let mut digits = vec![0; sizes.len()];
+    for (digit, size) in digits.iter_mut().zip(sizes).rev() {
+        (*digit, number) = (number % size, number / size);
+    }
+    digits
+}
+
+fn evaluate(
+    words: &Words,
+    op: &WordOp,
+    known: &[Option<FunctionId>],
+    functions: &mut Functions,
+) -> Option<FunctionId> {
+    if let WordOp::Select(key, cases) = op
+        && let Some(key) = functions.value(known[key.index()]?)
+    {
+        return known[cases[key as usize].index()];
+    }
+    let operands = op.operands().map(|operand| known[operand.index()]);
+    let operands: Vec<FunctionId> = operands.collect::<Option<_>>()?;
+    match *op {
+        WordOp::Table(table, _) => functions.apply(&operands, |row| {
+            let row = row.iter().map(|&value| value as u32);
+            words.tables[table.index()].get(row).into()
+        }),
+        WordOp::Select(..) => functions.apply(&operands, |row| row[1 + row[0] as usize]),
+        WordOp::Join(_) => functions.apply(&operands, |limbs| {
+            limbs.iter().rfold(0, |word, limb| word << 8 | limb)
+        }),
+        WordOp::Limb(_, number) => functions.apply(&operands, |row| row[0] >> (8 * number) & 255),
+        WordOp::Apply(operator, width, _) => {
+            functions.apply(&operands, |row| operator.apply(width, row[0], row[1]))
+        }
+        WordOp::Const(_) | WordOp::Param(_) | WordOp::Input(_) => None,
+    }
+}
