@@ -175,6 +175,9 @@ pub struct Progress {
     /// Something to say beside the backend's outcome in the result. The last one counts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remark: Option<String>,
+    /// Its chances are slim, so until the race is this many seconds old it wants only idle cores.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub yields_until: Option<f64>,
     /// Where a relaxed search stands, if [`Job::wants_marginals`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub marginals: Option<Marginals>,

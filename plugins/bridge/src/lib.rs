@@ -4,10 +4,12 @@
 mod circuit;
 #[cfg(feature = "process")]
 mod ending;
+mod halting;
 mod monitor;
 mod names;
 #[cfg(feature = "process")]
 mod process;
+mod prospects;
 mod refinement;
 mod supervision;
 mod word_instances;
@@ -15,6 +17,7 @@ mod word_instances;
 pub use circuit::{Logic, blast};
 #[cfg(feature = "process")]
 pub use ending::{Ending, failure};
+pub use halting::{Claim, halting_steps};
 pub use monitor::{Halt, Monitor};
 pub use names::{label, symbol};
 #[cfg(feature = "process")]

@@ -135,6 +135,13 @@ impl<'a> Monitor<'a> {
         }
     }
 
+    /// Tells the host that other backends have a better use for the cores until the race is this old.
+    pub fn yield_until(&self, seconds: f64) {
+        let mut status = self.status();
+        status.progress.yields_until = Some(seconds);
+        self.report(status);
+    }
+
     fn ask(&self, question: impl FnOnce(&dyn Host) -> Flow) -> Result<(), Halt> {
         match self.host.map(question) {
             Some(Flow::Stop) => Err(Halt::Stopped),

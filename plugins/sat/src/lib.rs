@@ -3,7 +3,6 @@
 
 mod cnf;
 mod dimacs;
-mod halting;
 mod search;
 mod short_runs;
 mod solver;

@@ -5,11 +5,10 @@
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
-use terpd_bridge::{Halt, Monitor};
+use terpd_bridge::{Claim, Halt, Monitor, halting_steps};
 use terpd_plugin_api::{Error, Example, Job, Program};
 
 use crate::cnf::Literal;
-use crate::halting::{self, Claim};
 use crate::solver::{Answer, Conflicts, Mode, Solver};
 
 /// The conflicts that one set of bounds is given at first. Each attempt has a tenth more.
@@ -55,7 +54,7 @@ impl<'a> ShortRuns<'a> {
         conflicts: &Conflicts,
     ) -> Result<Option<Self>, Halt> {
         let mut random = SmallRng::seed_from_u64(job.seed);
-        let steps = halting::steps(&job.problem, &mut random, monitor)?;
+        let steps = halting_steps(&job.problem, &mut random, monitor)?;
         Ok((!steps.is_empty()).then(|| Self {
             job,
             further: Vec::new(),
@@ -160,7 +159,7 @@ mod tests {
         Job::new(task.words().clone(), options, 1)
     }
 
-    fn halting_steps(model: &str, name: &str) -> usize {
+    fn steps_of(model: &str, name: &str) -> usize {
         let (job, monitor) = (job(model, name), Monitor::detached());
         let search = ShortRuns::new(&job, &monitor, &Conflicts::default()).unwrap();
         search.map_or(0, |search| search.steps.len())
@@ -168,9 +167,9 @@ mod tests {
 
     #[test]
     fn a_machine_can_halt_at_each_step_but_the_first_and_a_circuit_at_none() {
-        assert_eq!(halting_steps("assembly", "decrement"), 25);
-        assert_eq!(halting_steps("basic_block", "decrement"), 16);
-        assert_eq!(halting_steps("circuit", "2bit_adder"), 0);
+        assert_eq!(steps_of("assembly", "decrement"), 25);
+        assert_eq!(steps_of("basic_block", "decrement"), 16);
+        assert_eq!(steps_of("circuit", "2bit_adder"), 0);
     }
 
     #[test]

@@ -33,6 +33,8 @@ pub(crate) struct Race<'a> {
     finder: Option<(SeedId, Rejection)>,
     /// Whether backends have been asked.
     has_begun: bool,
+    /// Whether a backend may leave its cores to others. They cannot refute in its place.
+    lets_yield: bool,
     age: Duration,
 }
 
@@ -43,7 +45,7 @@ impl<'a> Race<'a> {
 
     /// A race on a Problem that is thought to have no program.
     pub fn to_refute(context: &'a Context<'a>) -> Self {
-        Self::with_entries(context, |label, entry| {
+        let mut race = Self::with_entries(context, |label, entry| {
             if context.incomplete.borrow().contains(label) {
                 entry.after += HANDICAP.0;
                 entry.share = Some(entry.share_at(0.0) * HANDICAP.1);
@@ -53,7 +55,9 @@ impl<'a> Race<'a> {
                     .for_each(|one| one.share *= HANDICAP.1);
                 entry.seeds = NonZeroUsize::new(1);
             }
-        })
+        });
+        race.lets_yield = false;
+        race
     }
 
     fn with_entries(context: &'a Context<'a>, adjust: impl Fn(&str, &mut Entry)) -> Self {
@@ -72,6 +76,7 @@ impl<'a> Race<'a> {
             messages,
             finder: None,
             has_begun: false,
+            lets_yield: true,
             age: Duration::ZERO,
         }
     }
@@ -265,7 +270,14 @@ impl<'a> Race<'a> {
                 }
             }
             Message::Opened { .. } => {}
-            Message::Progress(progress) => self.field.relay(id, progress),
+            Message::Progress(progress) => {
+                if let Some(until) = progress.yields_until.filter(|_| self.lets_yield)
+                    && self.field.schedule.defer(id.member, until)
+                {
+                    self.field.share_cores();
+                }
+                self.field.relay(id, progress);
+            }
             Message::Candidate(program, rejection) => {
                 let malformed = malformation(&views.problem, &program);
                 let checked = malformed.clone().map_or_else(|| check(&program), Err);

@@ -84,6 +84,16 @@ impl Schedule {
         self.lanes[lane].capacity = capacity;
     }
 
+    /// Takes a backend out until `until`, as if it had not joined yet. Tells whether it did.
+    pub fn defer(&mut self, lane: usize, until: f64) -> bool {
+        let lane = &mut self.lanes[lane];
+        let is_later = self.strategy == Strategy::Staged && until > self.now.max(lane.entry.after);
+        if is_later {
+            (lane.entry.after, lane.joined, lane.entitlement) = (until, false, 0.0);
+        }
+        is_later
+    }
+
     pub fn now(&self) -> f64 {
         self.now
     }
@@ -251,6 +261,18 @@ mod tests {
         let mut schedule = Schedule::new(Strategy::Staged, entries);
         schedule.limit(0, 0);
         assert_eq!(schedule.assign(2), [0, 0, 2]);
+    }
+
+    #[test]
+    fn a_backend_that_defers_gets_no_core_until_then_unless_one_is_idle() {
+        let entries = [entry(0.0, 1.0, 0), entry(0.0, 1.0, 1)];
+        let mut schedule = Schedule::new(Strategy::Staged, entries);
+        assert_near(&play(&mut schedule, 2, 1.0), &[1.0, 1.0]);
+        assert!(schedule.defer(1, 3.0));
+        assert_near(&play(&mut schedule, 2, 4.0), &[5.0, 1.0]);
+        assert!(schedule.defer(1, 60.0));
+        schedule.limit(0, 0);
+        assert_eq!(schedule.assign(2), [0, 1]);
     }
 
     #[test]
