@@ -63,7 +63,7 @@ impl<'a> Search<'a> {
             return Ok(Partner::ShortRuns(Box::new(search)));
         }
         if self.examples().count() <= FEW_EXAMPLES_WITH_CUTS
-            && let Some(cuts) = Cuts::find(&job.problem, monitor)?
+            && let Some(cuts) = Cuts::find(&job.problem, &Vec::from_iter(self.examples()), monitor)?
         {
             let mut solver = Solver::new(job, Mode::Balanced, !job.seed, monitor, conflicts)?;
             solver.encoder.cut(&cuts)?;
@@ -131,7 +131,11 @@ impl Synthesiser for Search<'_> {
                 search.note(examples);
                 Ok(())
             }
-            Partner::Cut(solver) => new.try_for_each(|one| solver.encoder.require_loosely(one)),
+            // Its cuts may rest on a symmetry that the new examples lack.
+            Partner::Cut(_) => {
+                self.partner = Partner::NotNeededYet;
+                Ok(())
+            }
             Partner::AllExamples(solver) => new.try_for_each(|one| solver.encoder.require(one)),
             Partner::NotNeededYet | Partner::None => Ok(()),
         };

@@ -26,7 +26,7 @@ pub(super) fn encode(
     params: &mut Params,
     cuts: &Cuts,
 ) -> Result<StandIns, Halt> {
-    let mut earlier: Vec<Literal> = Vec::new();
+    let mut lines: Vec<Vec<Literal>> = Vec::new();
     for line in &cuts.lines {
         let mut chosen = Vec::new();
         for values in &line.choices {
@@ -37,10 +37,23 @@ pub(super) fn encode(
             chosen.push(formula.and(parts)?);
         }
         formula.clause(chosen.iter().copied())?;
-        for &(first, second) in &line.needless {
-            formula.clause([-earlier[first], -chosen[second]])?;
+        for &(earlier, first, second) in &line.needless {
+            formula.clause([-lines[earlier][first], -chosen[second]])?;
         }
-        earlier = chosen;
+        lines.push(chosen);
+    }
+    for (line, chosen) in cuts.lines.iter().zip(&lines) {
+        for (choices, excuses) in line
+            .conditional
+            .iter()
+            .filter(|(choices, _)| !choices.is_empty())
+        {
+            let is_excused =
+                formula.or(excuses.iter().map(|&(other, choice)| lines[other][choice]))?;
+            for &choice in choices {
+                formula.clause([-chosen[choice], is_excused])?;
+            }
+        }
     }
     let mut stand_ins = StandIns::default();
     for (output, others) in &cuts.stand_ins {

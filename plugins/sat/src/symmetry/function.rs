@@ -25,6 +25,10 @@ pub(super) struct Function {
 }
 
 impl Function {
+    pub fn support(&self) -> &[Slot] {
+        &self.support
+    }
+
     /// The slot that it merely passes on, if it does.
     pub fn passes(&self) -> Option<Slot> {
         match self.support[..] {

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::function::{FunctionId, Functions, Slot};
-use super::stages::{Choice, Stage};
+use super::stages::Stage;
 
 pub(super) struct Group {
     /// For each slot, the first of those that it can be swapped with. Those agree in `flips`.
@@ -15,7 +15,11 @@ pub(super) struct Group {
 
 impl Group {
     /// The slots of the same size and flip are in one class if `swaps` says so of the first and each other.
-    pub fn new(slots: &[Slot], flips: Vec<bool>, mut swaps: impl FnMut(usize, usize) -> bool) -> Self {
+    pub fn new(
+        slots: &[Slot],
+        flips: Vec<bool>,
+        mut swaps: impl FnMut(usize, usize) -> bool,
+    ) -> Self {
         let mut classes: Vec<usize> = Vec::new();
         for at in 0..slots.len() {
             let is_like = |&first: &usize| {
@@ -31,7 +35,8 @@ impl Group {
 
     /// What can be done before `stage`, when this can be done after it: whatever the stage can
     /// make up for by another choice, whichever choice it had.
-    pub fn before(&self, stage: &Stage, choices: &[Choice], functions: &mut Functions) -> Self {
+    pub fn before(&self, stage: &Stage, functions: &mut Functions) -> Self {
+        let choices = &stage.choices;
         let effects = choices.iter().map(|c| self.canonical(&c.effect, functions));
         let effects = FxHashSet::from_iter(effects);
         let plain = Vec::from_iter(stage.slots.iter().map(|&slot| functions.slot(slot)));
@@ -58,12 +63,11 @@ impl Group {
 
     /// It is the same for two effects only if the group takes one to the other.
     pub fn canonical(&self, effect: &[FunctionId], functions: &mut Functions) -> Vec<FunctionId> {
-        let normal = |(&id, &flips): (&FunctionId, &bool)| {
-            match flips && functions.get(id).at_zero() == 1 {
+        let normal =
+            |(&id, &flips): (&FunctionId, &bool)| match flips && functions.get(id).at_zero() == 1 {
                 true => functions.negation(id),
                 false => id,
-            }
-        };
+            };
         let normal = effect.iter().zip(&self.flips).map(normal);
         let mut classed = Vec::from_iter(self.classes.iter().zip(normal));
         classed.sort_unstable();

@@ -3,22 +3,27 @@
 //! A solver refutes every reordering of a program anew. So the template is cut into `stages`, and
 //! the `group` of harmless changes to the values between them is worked out backwards from the
 //! goal. If any program reaches the goal, so does a first one in the order of the choices. That
-//! one has no choice, and no two in a row, for which earlier ones differ only by a harmless change.
+//! one has no choice from which an earlier one differs only by a harmless change, and none that
+//! another line makes needless: see `dominance` and `alike`.
 //!
 //! The goal may be loosened, to the outputs in any order or negated, as that can make many more
 //! changes harmless. Refuting the loose goal refutes the true one; reaching it shows nothing.
 
+mod alike;
+mod dominance;
 mod function;
 mod group;
 mod stages;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashSet;
 use terpd_bridge::{Halt, Monitor};
-use terpd_plugin_api::{NodeId, Problem};
+use terpd_plugin_api::{Example, NodeId, Problem, Program};
 
 use self::function::{Function, Functions};
 use self::group::Group;
-use self::stages::{Choice, Stage};
+use self::stages::{Pick, Stage};
 
 /// The most pairs of choices that are compared, over all stages.
 const MOST_PAIRS: usize = 400_000;
@@ -33,29 +38,36 @@ pub(crate) struct Line {
     pub params: Vec<usize>,
     /// The values of the params that are worth trying.
     pub choices: Vec<Vec<u32>>,
-    /// A choice of the line before and one of this, which need not be tried together.
-    pub needless: Vec<(usize, usize)>,
+    /// An earlier line, a choice of that and one of this, which need not be tried together.
+    pub needless: Vec<(usize, usize, usize)>,
+    /// Some of its choices, which are needless unless another line takes one of these.
+    pub conditional: Vec<(Vec<usize>, Vec<Pick>)>,
 }
 
 /// What is left of the stages for one way of loosening the goal.
 struct Reduction {
     /// After each stage.
     groups: Vec<Group>,
-    choices: Vec<Vec<Choice>>,
+    stages: Vec<Stage>,
 }
 
 impl Cuts {
-    /// `None` if the template is too large for this, or nothing can be cut.
-    pub(crate) fn find(problem: &Problem, monitor: &Monitor) -> Result<Option<Self>, Halt> {
+    /// They hold for just these examples. `None` if the template is too large for this, or nothing can be cut.
+    pub(crate) fn find(
+        problem: &Problem,
+        examples: &[&Example],
+        monitor: &Monitor,
+    ) -> Result<Option<Self>, Halt> {
         let words = problem.words()?;
         let roots = [&words.conditions[..], &words.outputs].concat();
         let functions = &mut Functions::default();
-        let Some((mut stages, ends)) = stages::cut(problem, &roots, functions, monitor)? else {
+        let Some(mut stages) = stages::cut(problem, &roots, functions, monitor)? else {
             return Ok(None);
         };
         stages.iter_mut().for_each(|stage| rank(stage, functions));
 
-        let slots = stages::slots(words, &ends);
+        let ends = &stages[stages.len() - 1].after;
+        let slots = stages::slots(words, ends);
         let is_output = |at: usize| !words.conditions.contains(&ends[at]);
         let mut reduce = |swaps: bool, flips: bool| {
             let flips = (0..ends.len()).map(|at| flips && is_output(at) && slots[at].size == 2);
@@ -66,31 +78,23 @@ impl Cuts {
         let mut best = reduce(false, false)?;
         for (swaps, flips) in [(false, true), (true, false), (true, true)] {
             let looser = reduce(swaps, flips)?;
-            let pairs = looser.choices.iter().zip(&best.choices);
-            if 2 * pairs.filter(|(a, b)| a.len() < b.len()).count() > stages.len() {
+            let pairs = looser.stages.iter().zip(&best.stages);
+            if 2 * pairs
+                .filter(|(a, b)| a.choices.len() < b.choices.len())
+                .count()
+                > stages.len()
+            {
                 best = looser;
             }
         }
 
-        let mut lines = Vec::new();
-        let mut pairs_left = MOST_PAIRS;
-        for (at, (stage, choices)) in stages.iter().zip(&best.choices).enumerate() {
-            let earlier = at.checked_sub(1).map_or(&[][..], |at| &best.choices[at]);
-            let mut needless = Vec::new();
-            if let Some(left) = pairs_left.checked_sub(earlier.len() * choices.len()) {
-                pairs_left = left;
-                needless = needless_pairs(earlier, choices, &best.groups[at], functions, monitor)?;
-            }
-            lines.push(Line {
-                params: stage.params.clone(),
-                choices: choices.iter().map(|choice| choice.values.clone()).collect(),
-                needless,
-            });
-        }
+        let any = Program(vec![0; problem.params.len()]);
+        let alike = alike::pairs(words, &any, &stages[0].before, examples);
+        let lines = best.lines(&alike, functions, monitor)?;
         let is_cut = |(line, stage): (&Line, &Stage)| {
             line.choices.len() < stage.choices.len() || !line.needless.is_empty()
         };
-        let stand_ins = stand_ins(&best.groups[stages.len() - 1], &ends);
+        let stand_ins = stand_ins(&best.groups[stages.len() - 1], ends);
         let is_useful = lines.iter().zip(&stages).any(is_cut);
         Ok(is_useful.then_some(Self { lines, stand_ins }))
     }
@@ -103,17 +107,58 @@ impl Reduction {
         functions: &mut Functions,
         monitor: &Monitor,
     ) -> Result<Self, Halt> {
-        let (mut groups, mut choices, mut group) = (Vec::new(), Vec::new(), goal);
-        for stage in stages.iter().rev() {
+        let (mut groups, mut stages, mut group) = (Vec::new(), stages.to_vec(), goal);
+        for stage in stages.iter_mut().rev() {
             monitor.checkpoint()?;
             let mut seen = FxHashSet::default();
-            let is_new = |choice: &&Choice| seen.insert(group.canonical(&choice.effect, functions));
-            let kept = Vec::from_iter(stage.choices.iter().filter(is_new).cloned());
-            let before = group.before(stage, &kept, functions);
+            (stage.choices)
+                .retain(|choice| seen.insert(group.canonical(&choice.effect, functions)));
+            let before = group.before(stage, functions);
             groups.insert(0, std::mem::replace(&mut group, before));
-            choices.insert(0, kept);
         }
-        Ok(Self { groups, choices })
+        Ok(Self { groups, stages })
+    }
+
+    fn lines(
+        &self,
+        alike: &[[NodeId; 2]],
+        functions: &mut Functions,
+        monitor: &Monitor,
+    ) -> Result<Vec<Line>, Halt> {
+        // By then nearly every program has read one of each pair.
+        let stages_for_alike = self.stages[0].slots.len();
+        let line = |(at, stage): (usize, &Stage)| {
+            let readers = dominance::readers(&self.stages, at, functions);
+            let unread = readers.map(|readers| ((1..stage.choices.len()).collect(), readers));
+            let mirrored = |&pair: &[NodeId; 2]| {
+                let readers =
+                    pair.map(|node| stages::readers(&self.stages, 0..at, node, functions));
+                (
+                    alike::needless(pair, stage, &self.groups[at], functions),
+                    readers.concat(),
+                )
+            };
+            let early = alike.iter().filter(|_| at < stages_for_alike);
+            Line {
+                params: stage.params.clone(),
+                choices: stage.choices.iter().map(|c| c.values.clone()).collect(),
+                needless: Vec::new(),
+                conditional: early.map(mirrored).chain(unread).collect(),
+            }
+        };
+        let mut lines = Vec::from_iter(self.stages.iter().enumerate().map(line));
+        let (count, mut pairs) = (lines.len(), 0);
+        for (earlier, at) in (1..count).flat_map(|distance| (0..).zip(distance..count)) {
+            let both = [&self.stages[earlier], &self.stages[at]];
+            pairs += both[0].choices.len() * both[1].choices.len();
+            let needless = match at - earlier {
+                _ if pairs > MOST_PAIRS => break,
+                1 => dominance::in_a_row(both, &self.groups[at], functions, monitor)?,
+                _ => dominance::apart(both, &self.groups[at], functions, monitor)?,
+            };
+            (lines[at].needless).extend(needless.into_iter().map(|(a, b)| (earlier, a, b)));
+        }
+        Ok(lines)
     }
 }
 
@@ -125,26 +170,6 @@ fn rank(stage: &mut Stage, functions: &Functions) {
         computed.sort_unstable();
         computed
     });
-}
-
-fn needless_pairs(
-    firsts: &[Choice],
-    seconds: &[Choice],
-    group: &Group,
-    functions: &mut Functions,
-    monitor: &Monitor,
-) -> Result<Vec<(usize, usize)>, Halt> {
-    let (mut seen, mut needless) = (FxHashSet::default(), Vec::new());
-    for (a, first) in firsts.iter().enumerate() {
-        monitor.checkpoint()?;
-        for (b, second) in seconds.iter().enumerate() {
-            let effect = group.after_both(&first.effect, &second.effect, functions);
-            if effect.is_some_and(|effect| !seen.insert(effect)) {
-                needless.push((a, b));
-            }
-        }
-    }
-    Ok(needless)
 }
 
 fn stand_ins(goal: &Group, ends: &[NodeId]) -> Vec<(NodeId, Vec<(NodeId, bool)>)> {

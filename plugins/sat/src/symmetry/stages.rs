@@ -1,6 +1,8 @@
 //! Cuts a template into stages, one for each line of the program, and works out what each choice
 //! of a line does to the values that pass through it. Any way of cutting is sound.
 
+use std::ops::Range;
+
 use terpd_bridge::{Halt, Monitor};
 use terpd_plugin_api::{NodeId, Problem, WordOp, Words};
 
@@ -12,11 +14,41 @@ const MOST_STAGES: usize = 64;
 const MOST_SLOTS: usize = 64;
 const LARGEST_SLOT: u64 = 255;
 
+/// A stage, and one of its choices.
+pub(crate) type Pick = (usize, usize);
+
+#[derive(Clone)]
 pub(super) struct Stage {
     pub params: Vec<usize>,
     /// What it is given.
     pub slots: Vec<Slot>,
+    /// The nodes of its slots, and of those of the next stage.
+    pub before: Vec<NodeId>,
+    pub after: Vec<NodeId>,
     pub choices: Vec<Choice>,
+}
+
+impl Stage {
+    pub fn position(&self, node: NodeId) -> Option<usize> {
+        self.before.iter().position(|&other| other == node)
+    }
+
+    /// The choices that do more with `node` than pass it on.
+    pub fn readers(&self, node: NodeId, functions: &Functions) -> Vec<usize> {
+        let is_it = |slot: &Slot| self.before[slot.position] == node;
+        let reads = |at: &usize| {
+            let effect = self.choices[*at].effect.iter().zip(&self.after);
+            let mut others = effect.filter(|&(_, &other)| other != node);
+            others.any(|(&id, _)| functions.get(id).support().iter().any(is_it))
+        };
+        (0..self.choices.len()).filter(reads).collect()
+    }
+
+    /// The position after it of the value that it computes, if it passes all others on.
+    pub fn only_new_slot(&self) -> Option<usize> {
+        let mut new = (0..self.after.len()).filter(|&at| !self.before.contains(&self.after[at]));
+        new.next().filter(|_| new.next().is_none())
+    }
 }
 
 #[derive(Clone)]
@@ -27,13 +59,13 @@ pub(super) struct Choice {
     pub effect: Vec<FunctionId>,
 }
 
-/// The stages, and the nodes that are the slots after the last. `None` if they are too large.
+/// At least two stages, or `None` if they would be too large.
 pub(super) fn cut(
     problem: &Problem,
     roots: &[NodeId],
     functions: &mut Functions,
     monitor: &Monitor,
-) -> Result<Option<(Vec<Stage>, Vec<NodeId>)>, Halt> {
+) -> Result<Option<Vec<Stage>>, Halt> {
     let words = problem.words()?;
     let needed = words.cone(roots.iter().copied());
     let nodes = (0..needed.len() as u32).map(NodeId);
@@ -91,10 +123,28 @@ pub(super) fn cut(
         stages.push(Stage {
             params: line.clone(),
             slots,
+            before,
+            after,
             choices,
         });
     }
-    Ok(Some((stages, spans.crossing(lines.len()))))
+    Ok(Some(stages))
+}
+
+/// The choices of the stages in this range that read `node`.
+pub(super) fn readers(
+    stages: &[Stage],
+    range: Range<usize>,
+    node: NodeId,
+    functions: &Functions,
+) -> Vec<Pick> {
+    let of = |at: usize| {
+        stages[at]
+            .readers(node, functions)
+            .into_iter()
+            .map(move |choice| (at, choice))
+    };
+    range.flat_map(of).collect()
 }
 
 pub(super) fn slots(words: &Words, nodes: &[NodeId]) -> Vec<Slot> {
@@ -107,7 +157,9 @@ pub(super) fn slots(words: &Words, nodes: &[NodeId]) -> Vec<Slot> {
 
 /// The params in the order in which they are first read, in runs that share a leading index.
 fn lines(problem: &Problem, words: &Words, nodes: &[NodeId]) -> Vec<Vec<usize>> {
-    let read = nodes.iter().flat_map(|&node| words.node(node).op.operands());
+    let read = nodes
+        .iter()
+        .flat_map(|&node| words.node(node).op.operands());
     let mut is_seen = vec![false; problem.params.len()];
     let mut order = Vec::new();
     for node in read.chain(nodes.iter().copied()) {
