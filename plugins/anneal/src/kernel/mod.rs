@@ -1,6 +1,8 @@
 //! Kernels: ways of running a template on 64 programs at once. All give the same values.
 
 mod instruction_set;
+#[cfg(test)]
+mod machine_tests;
 mod mixed;
 mod portable;
 mod taped;

@@ -82,7 +82,9 @@ fn arithmetic(operation: Arithmetic, a: &Lanes<u8>, b: &Lanes<u8>) -> Lanes<u8> 
             }
         };
     }
-    each!(Add, Subtract, And, AndNot, Or, Xor, Min, Max, Average)
+    each!(
+        Add, Subtract, And, AndNot, Or, Xor, Min, Max, Average, HighHalf
+    )
 }
 
 fn compare(relation: Relation, a: &Lanes<u8>, b: &Lanes<u8>) -> Mask {

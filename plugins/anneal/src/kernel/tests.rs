@@ -79,7 +79,7 @@ fn function(kind: u32, a: u32, b: u32) -> u32 {
 }
 
 /// A value for each slot of the params, for each lane.
-fn programs(template: &Template, rng: &mut SmallRng) -> Vec<Program> {
+pub fn programs(template: &Template, rng: &mut SmallRng) -> Vec<Program> {
     let mut value = |unknown: &Unknown| rng.random_range(0..=unknown.largest as u32);
     let program = |_| Program(template.unknowns.iter().map(&mut value).collect());
     (0..LANES).map(program).collect()
@@ -93,7 +93,7 @@ fn expected(template: &Template, program: &Program, example: &Example) -> Vec<u3
 }
 
 /// The first `count` results of each lane.
-fn run<K: Kernel>(
+pub fn run<K: Kernel>(
     kernel: &mut K,
     template: &Template,
     programs: &[Program],
@@ -123,7 +123,7 @@ fn assert_agrees(kernel: &mut impl Kernel, template: &Template, rng: &mut SmallR
     }
 }
 
-fn targets(packed: bool) -> impl Iterator<Item = (&'static str, InstructionSet, Target)> {
+pub fn targets(packed: bool) -> impl Iterator<Item = (&'static str, InstructionSet, Target)> {
     InstructionSet::available()
         .into_iter()
         .map(move |(name, set)| {

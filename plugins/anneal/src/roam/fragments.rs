@@ -33,9 +33,10 @@ pub fn fragments(template: &Template, roots: &[NodeId]) -> Option<Vec<Fragment>>
     }
     let (mut fragments, mut steps) = (Vec::new(), 0);
     for (node, is_head) in (0..).map(NodeId).zip(is_head) {
-        let own = is_head
-            .then(|| fragment(template, node))
-            .unwrap_or_default();
+        let own = match is_head {
+            true => fragment(template, node),
+            false => Default::default(),
+        };
         steps += own.steps.len();
         if steps > MOST_STEPS {
             return None;

@@ -2,10 +2,12 @@
 
 mod builder;
 mod liveness;
+mod repetition;
 mod schedule;
 mod segments;
 mod translate;
 
+pub use repetition::Repetition;
 pub use segments::Segments;
 pub use translate::Target;
 
@@ -52,6 +54,8 @@ pub enum Arithmetic {
     Max,
     /// Rounded up.
     Average,
+    /// The high four bits of the first, as low ones. The second must be 15.
+    HighHalf,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -140,6 +144,7 @@ impl Arithmetic {
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::Average => ((u16::from(a) + u16::from(b) + 1) >> 1) as u8,
+            Self::HighHalf => a >> 4 & b,
         }
     }
 }

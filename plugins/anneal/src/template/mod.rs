@@ -1,7 +1,9 @@
 //! The part of a Problem that the search needs: what the examples observe, and what that reads.
 
+mod conjuncts;
 mod givens;
 mod likely;
+mod memory;
 mod observations;
 mod tracing;
 mod unknowns;
@@ -48,12 +50,16 @@ impl Template {
             }
             _ => problem.words()?,
         };
-        let is_graph = whole.is_graph();
+        let mut is_graph = whole.is_graph();
         let Observations {
             mut words,
             mut examples,
             is_required,
         } = Observations::new(whole, problem, !is_graph);
+        if let Some(logged) = memory::as_logs(&words) {
+            is_graph &= logged.is_graph();
+            words = logged;
+        }
 
         let mut likely = Vec::new();
         if !is_graph {

@@ -10,6 +10,8 @@ use terpd_plugin_api::{
     Cell, Example, InputId, NodeId, Operator, Problem, WordOp, Words, WordsBuilder,
 };
 
+use super::conjuncts;
+
 pub struct Observations {
     /// Its outputs are the observations, and then the conditions.
     pub words: Words,
@@ -69,7 +71,7 @@ impl Observations {
             let [a, b] = [found, expected].map(|node| builder.words().node(node).width());
             results.push(builder.apply(Operator::Equal, a.max(b).max(1), found, expected));
         }
-        results.extend(roots);
+        results.extend(conjuncts::split(&mut builder, roots.as_slice()));
         for row in &mut rows {
             row.outputs.resize(results.len(), Some(1));
         }

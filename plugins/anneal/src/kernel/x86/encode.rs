@@ -32,6 +32,9 @@ const VPERMB: Opcode = Opcode(2, 1, 0x8d);
 const VPSHUFB: Opcode = Opcode(2, 1, 0x00);
 const VPBLENDMB: Opcode = Opcode(2, 1, 0x66);
 const VPBLENDVB: Opcode = Opcode(3, 1, 0x4c);
+const VPSRLW: Opcode = Opcode(1, 1, 0x71);
+/// It stands where other instructions have their result, and the result where they have an operand.
+const SHIFT_RIGHT: Register = 2;
 const KMOVQ_LOAD: Opcode = Opcode(1, 0, 0x90);
 const KMOVQ_STORE: Opcode = Opcode(1, 0, 0x91);
 const LESS_OR_EQUAL: u8 = 2;
@@ -62,6 +65,21 @@ impl Assembler {
         const VZEROUPPER_RET: [u8; 4] = [0xc5, 0xf8, 0x77, 0xc3];
         self.code.extend(VZEROUPPER_RET);
         self.code
+    }
+
+    /// Counts the turns in `eax`. Returns the place to jump back to.
+    pub fn begin_loop(&mut self, turns: u32) -> usize {
+        const MOV_EAX: u8 = 0xb8;
+        self.code.push(MOV_EAX);
+        self.code.extend(turns.to_le_bytes());
+        self.code.len()
+    }
+
+    pub fn end_loop(&mut self, top: usize) {
+        const DEC_EAX_JNZ: [u8; 4] = [0xff, 0xc8, 0x0f, 0x85];
+        self.code.extend(DEC_EAX_JNZ);
+        let distance = top as i32 - (self.code.len() + size_of::<i32>()) as i32;
+        self.code.extend(distance.to_le_bytes());
     }
 
     pub fn load(&mut self, register: Register, offset: usize, is_mask: bool) {
@@ -99,6 +117,11 @@ impl Assembler {
             Arithmetic::Min => 0xda,
             Arithmetic::Max => 0xde,
             Arithmetic::Average => 0xe0,
+            Arithmetic::HighHalf => {
+                self.vector(VPSRLW, SHIFT_RIGHT, SCRATCH, Operand::Register(first));
+                self.code.push(4);
+                return self.arithmetic(Arithmetic::And, result, SCRATCH, last);
+            }
         };
         self.vector(Opcode(1, 1, byte), result, first, last);
     }

@@ -4,13 +4,15 @@
 mod encode;
 mod registers;
 
+use std::ops::Range;
+
 use memmap2::{Mmap, MmapMut};
 
 use self::encode::{Assembler, BASE_OFFSET, Operand};
 use self::registers::Allocator;
 use super::instruction_set::InstructionSet;
 use crate::lanes::Lanes;
-use crate::tape::{Op, Tape};
+use crate::tape::{Op, Repetition, Tape};
 
 pub struct Compiled {
     code: Mmap,
@@ -68,57 +70,73 @@ fn generate(tape: &Tape, avx512: bool) -> (Vec<u8>, Vec<Lanes<u8>>) {
     stores.sort_unstable();
     let mut stores = stores.into_iter().peekable();
     let mut allocator = Allocator::new(tape, Assembler::new(avx512));
-    for (at, &op) in tape.ops.iter().enumerate() {
-        let a = &mut allocator;
-        match op {
-            Op::Load(_) | Op::Splat(_) | Op::Table(_) => {}
-            Op::LookUp(table, index) => {
-                // Only an instruction's last operand can be in memory.
-                let (first, last) = if avx512 {
-                    (index, table)
-                } else {
-                    (table, index)
-                };
-                let (first, last) = (a.register(first), a.operand(last));
-                let result = a.define(at);
-                a.assembler.look_up(result, first, last);
-            }
-            Op::Bytes(operation, first, last) => {
-                let (first, last) = (a.register(first), a.operand(last));
-                let result = a.define(at);
-                a.assembler.arithmetic(operation, result, first, last);
-            }
-            Op::Compare(relation, first, last) => {
-                let (first, last) = (a.register(first), a.operand(last));
-                let result = a.define(at);
-                a.assembler.compare(relation, result, first, last);
-            }
-            Op::Masks(logic, first, last) => {
-                let first = a.register(first);
-                let last = if avx512 {
-                    Operand::Register(a.register(last))
-                } else {
-                    a.operand(last)
-                };
-                let result = a.define(at);
-                a.assembler.logic(logic, result, first, last);
-            }
-            Op::Blend(mask, otherwise, then) => {
-                let (mask, otherwise, then) =
-                    (a.register(mask), a.register(otherwise), a.operand(then));
-                let result = a.define(at);
-                a.assembler.blend(result, mask, otherwise, then);
-            }
-            Op::Mux(selector, otherwise, then) => {
-                let (otherwise, selector, then) =
-                    (a.register(otherwise), a.operand(selector), a.operand(then));
-                let result = a.define(at);
-                a.assembler.mux(result, selector, otherwise, then);
+    let mut straight = |allocator: &mut Allocator, ops: Range<usize>| {
+        for at in ops {
+            instruction(allocator, at, tape.ops[at], avx512);
+            while let Some((&value, slot)) = stores.next_if(|(value, _)| value.index() == at) {
+                allocator.store(value, slot);
             }
         }
-        while let Some((&value, slot)) = stores.next_if(|(value, _)| value.index() == at) {
-            allocator.store(value, slot);
+    };
+    let mut rest = 0;
+    if let Some(repetition) = Repetition::find(tape) {
+        straight(&mut allocator, 0..repetition.body.start);
+        allocator.enter(&repetition);
+        let top = allocator.assembler.begin_loop(repetition.turns as u32);
+        straight(&mut allocator, repetition.body.clone());
+        allocator.leave(&repetition);
+        allocator.assembler.end_loop(top);
+        rest = repetition.end();
+    }
+    straight(&mut allocator, rest..tape.ops.len());
+    allocator.finish()
+}
+
+fn instruction(a: &mut Allocator, at: usize, op: Op, avx512: bool) {
+    match op {
+        Op::Load(_) | Op::Splat(_) | Op::Table(_) => {}
+        Op::LookUp(table, index) => {
+            // Only an instruction's last operand can be in memory.
+            let (first, last) = if avx512 {
+                (index, table)
+            } else {
+                (table, index)
+            };
+            let (first, last) = (a.register(first), a.operand(last));
+            let result = a.define(at);
+            a.assembler.look_up(result, first, last);
+        }
+        Op::Bytes(operation, first, last) => {
+            let (first, last) = (a.register(first), a.operand(last));
+            let result = a.define(at);
+            a.assembler.arithmetic(operation, result, first, last);
+        }
+        Op::Compare(relation, first, last) => {
+            let (first, last) = (a.register(first), a.operand(last));
+            let result = a.define(at);
+            a.assembler.compare(relation, result, first, last);
+        }
+        Op::Masks(logic, first, last) => {
+            let first = a.register(first);
+            let last = if avx512 {
+                Operand::Register(a.register(last))
+            } else {
+                a.operand(last)
+            };
+            let result = a.define(at);
+            a.assembler.logic(logic, result, first, last);
+        }
+        Op::Blend(mask, otherwise, then) => {
+            let (mask, otherwise, then) =
+                (a.register(mask), a.register(otherwise), a.operand(then));
+            let result = a.define(at);
+            a.assembler.blend(result, mask, otherwise, then);
+        }
+        Op::Mux(selector, otherwise, then) => {
+            let (otherwise, selector, then) =
+                (a.register(otherwise), a.operand(selector), a.operand(then));
+            let result = a.define(at);
+            a.assembler.mux(result, selector, otherwise, then);
         }
     }
-    allocator.finish()
 }

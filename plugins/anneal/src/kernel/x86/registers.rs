@@ -1,9 +1,9 @@
-//! Register allocation. The code has no branches, so the best value to evict is known: the one
-//! whose next use is furthest away.
+//! Register allocation. The order of the operations is fixed, so the best value to evict is known:
+//! the one whose next use is furthest away. Between the turns of a loop, all values are in the frame.
 
 use super::encode::{Assembler, Operand, Register};
 use crate::lanes::{LANES, Lanes};
-use crate::tape::{Op, Tape, Value};
+use crate::tape::{Op, Repetition, Tape, Value};
 
 const NEVER: u32 = u32::MAX;
 
@@ -28,6 +28,10 @@ struct State {
     /// Whether that place is only borrowed.
     evicted: bool,
     next_use: u32,
+    /// Whether the last operation that reads it has been written.
+    is_gone: bool,
+    /// If a loop carries it: its place between turns, and the value that has that place before it.
+    berth: Option<(usize, Value)>,
 }
 
 impl<'a> Allocator<'a> {
@@ -52,6 +56,8 @@ impl<'a> Allocator<'a> {
                 memory: slot.map(|slot| slot * LANES),
                 evicted: false,
                 next_use: NEVER,
+                is_gone: false,
+                berth: None,
             }
         };
         let mut states: Vec<State> = tape.ops.iter().map(state).collect();
@@ -113,7 +119,8 @@ impl<'a> Allocator<'a> {
         for operand in op.operands() {
             let file = self.file(operand);
             let state = &mut self.states[operand.index()];
-            if state.next_use == NEVER && std::mem::take(&mut state.evicted) {
+            state.is_gone = state.next_use == NEVER;
+            if state.is_gone && std::mem::take(&mut state.evicted) {
                 self.spare[file].extend(state.memory);
             }
         }
@@ -128,6 +135,39 @@ impl<'a> Allocator<'a> {
             .memory
             .get_or_insert(slot * LANES);
         self.release_if_dead(value);
+    }
+
+    /// Empties the registers for a loop, and gives each value that it carries a place.
+    pub fn enter(&mut self, repetition: &Repetition) {
+        for &value in &repetition.carried {
+            let earlier = Value(value.0 - repetition.body.len() as u32);
+            self.frame.push(Lanes::splat(0));
+            let place = (self.frame.len() - 1) * LANES;
+            self.states[value.index()].berth = Some((place, earlier));
+            self.move_to(earlier, place);
+        }
+        self.vacate();
+        // The next turn will read these again, so their places must not be lent out.
+        for state in &mut self.states[..repetition.body.start] {
+            state.evicted = false;
+        }
+    }
+
+    /// Ends a turn, and goes on as after the last.
+    pub fn leave(&mut self, repetition: &Repetition) {
+        let skipped = repetition.end() - repetition.body.end;
+        for &value in &repetition.carried {
+            if let Some((place, _)) = self.states[value.index()].berth {
+                self.move_to(value, place);
+                self.states[value.index() + skipped].memory = Some(place);
+            }
+        }
+        self.vacate();
+        for at in repetition.body.end..repetition.end() {
+            for (operand, later) in self.tape.ops[at].operands().zip(self.later_uses[at]) {
+                self.states[operand.index()].next_use = later;
+            }
+        }
     }
 
     pub fn finish(self) -> (Vec<u8>, Vec<Lanes<u8>>) {
@@ -165,16 +205,42 @@ impl<'a> Allocator<'a> {
         // Register 0 is the assembler's own.
         let register = at as Register + 1;
         if let Some(evicted) = self.files[file][at].replace(value) {
-            if self.states[evicted.index()].memory.is_none() {
-                let offset = self.spare_place(file);
-                self.assembler.store(register, offset, file == 1);
-                self.states[evicted.index()].memory = Some(offset);
-                self.states[evicted.index()].evicted = true;
-            }
-            self.states[evicted.index()].register = None;
+            self.evict(evicted, register);
         }
         self.states[value.index()].register = Some(register);
         register
+    }
+
+    fn evict(&mut self, value: Value, register: Register) {
+        let (file, state) = (self.file(value), self.states[value.index()]);
+        if state.memory.is_none() {
+            let is_free = |&(_, earlier): &(usize, Value)| self.states[earlier.index()].is_gone;
+            let berth = state.berth.filter(is_free).map(|(place, _)| place);
+            let offset = berth.unwrap_or_else(|| self.spare_place(file));
+            self.assembler.store(register, offset, file == 1);
+            self.states[value.index()].memory = Some(offset);
+            self.states[value.index()].evicted = berth.is_none();
+        }
+        self.states[value.index()].register = None;
+    }
+
+    fn vacate(&mut self) {
+        for file in 0..self.files.len() {
+            for at in 0..self.files[file].len() {
+                if let Some(value) = self.files[file][at].take() {
+                    self.evict(value, at as Register + 1);
+                }
+            }
+        }
+    }
+
+    fn move_to(&mut self, value: Value, place: usize) {
+        if self.states[value.index()].memory != Some(place) {
+            let register = self.register(value);
+            self.assembler.store(register, place, self.file(value) == 1);
+            let state = &mut self.states[value.index()];
+            (state.memory, state.evicted) = (Some(place), false);
+        }
     }
 
     fn spare_place(&mut self, file: usize) -> usize {

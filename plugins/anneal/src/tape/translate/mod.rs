@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use terpd_plugin_api::{NodeId, TableId, WordOp as Kind};
 
+mod fetch;
+mod modular;
 mod operators;
 pub mod select;
 mod tables;
@@ -32,12 +34,17 @@ pub struct Translator<'a> {
     pub imports: Vec<NodeId>,
     pub memberships: FxHashMap<(Value, Set), Condition>,
     pub plans: FxHashMap<TableId, Option<Plan>>,
+    /// The selects that are fetched two at a time.
+    pairs: FxHashMap<NodeId, [NodeId; 2]>,
 }
 
 impl<'a> Translator<'a> {
     /// Translates all of the template.
     pub fn new(template: &'a Template, target: Target) -> Option<Self> {
         let mut translator = Self::empty(template, target);
+        if !target.packed {
+            translator.pairs = fetch::pairs(&template.words);
+        }
         for node in (0..template.words.nodes.len() as u32).map(NodeId) {
             translator.translate(node)?;
         }
@@ -53,6 +60,7 @@ impl<'a> Translator<'a> {
             imports: Vec::new(),
             memberships: FxHashMap::default(),
             plans: FxHashMap::default(),
+            pairs: FxHashMap::default(),
         }
     }
 
@@ -88,6 +96,7 @@ impl<'a> Translator<'a> {
                 let cases: Vec<Value> = cases.iter().map(|&case| self.bits(case)).collect();
                 self.choose(*key, &cases)
             }
+            Kind::Select(..) if let Some(&pair) = self.pairs.get(&node) => self.fetch(node, pair),
             Kind::Select(key, cases) => {
                 let cases: Vec<Value> = cases.iter().map(|&case| self.value(case)).collect();
                 self.choose(*key, &cases)

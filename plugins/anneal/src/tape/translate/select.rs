@@ -138,6 +138,11 @@ impl Translator<'_> {
             return index;
         }
         let width = self.target.width;
+        if entries.len() > width
+            && let Some(rotated) = self.rotation(entries, index)
+        {
+            return rotated;
+        }
         let low = if entries.len() > 128 && width == 16 {
             let bits = self.builder.splat(15);
             self.builder.bytes(Arithmetic::And, index, bits)

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use terpd_plugin_api::{NodeId, Table, TableId};
 
 use super::Translator;
+use super::modular;
 use crate::tape::builder::Condition;
 use crate::tape::{Arithmetic, Op, Relation, Value};
 
@@ -23,6 +24,8 @@ pub struct Plan {
 enum Method {
     /// Looks up `operation(first, second) + offset`.
     Combine(Arithmetic, u8, Vec<u8>),
+    /// The sum or the difference, modulo this.
+    Modular(Arithmetic, u8),
     /// One of two constants: the second where the argument at this position is at most the other.
     Order(usize, [u8; 2]),
     /// Maps each argument to its share of an index, and looks up their sum.
@@ -52,6 +55,9 @@ impl Translator<'_> {
                     index = self.builder.bytes(Arithmetic::Add, index, offset);
                 }
                 self.look_up(entries, index)
+            }
+            &Method::Modular(operation, modulus) => {
+                self.modular(operation, modulus, [arguments[0], arguments[1]])
             }
             Method::Order(at, results) => {
                 let mask = self.builder.push(Op::Compare(
@@ -119,6 +125,10 @@ fn plan(table: &Table, width: usize) -> Option<Plan> {
                 )
             }));
         }
+        methods.extend(
+            modular::recognise(table)
+                .map(|(operation, modulus)| (4, Method::Modular(operation, modulus))),
+        );
         for at in 0..2 {
             let results = factor(table, |a, b| u8::from([a, b][at] <= [b, a][at]));
             methods.extend(
