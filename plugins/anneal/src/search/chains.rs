@@ -43,11 +43,7 @@ struct Stage {
 }
 
 impl<W: Word> Chains<W> {
-    pub fn new(params: usize, scale: f32, rng: &mut SmallRng) -> Self {
-        let temperature = |lane: usize| {
-            let rung = (HOTTEST / COLDEST).powf(lane as f32 / (LANES - 1) as f32);
-            (scale * COLDEST * rung * UNIT * 65536.0 / ONE) as u16
-        };
+    pub fn new(params: usize, rng: &mut SmallRng) -> Self {
         Self {
             kept: vec![Lanes::splat(W::default()); params],
             candidates: 0,
@@ -56,9 +52,17 @@ impl<W: Word> Chains<W> {
             excess: Lanes::splat(0),
             unseen: Lanes::splat(0),
             age: Lanes::splat(0),
-            temperatures: Lanes::from_fn(temperature),
+            temperatures: Lanes::splat(0),
             exponentials: Pool::new(rng, exponential),
         }
+    }
+
+    /// Sets the ladder to this multiple of the usual one.
+    pub fn heat(&mut self, scale: f32) {
+        self.temperatures = Lanes::from_fn(|lane| {
+            let rung = (HOTTEST / COLDEST).powf(lane as f32 / (LANES - 1) as f32);
+            (scale * COLDEST * rung * UNIT * 65536.0 / ONE) as u16
+        });
     }
 
     /// The chains whose programs miss nothing in the working set.

@@ -29,6 +29,11 @@ use crate::template::Template;
 
 /// The times that a round goes through the working set.
 const STEPS: usize = 32;
+/// Going through the working set is charged as at least this many operands, so that broad runs get
+/// most of the time where they are cheap.
+const LEAST_CHARGE: usize = 80_000;
+/// Costs scatter more over more rows. Beyond this many, the temperatures follow.
+const COOL_ROWS: f32 = 45.0;
 
 /// Makes the kernel that finds live params, if the template is small enough for one.
 pub type MakeTracer<'a> = &'a dyn Fn() -> Option<Bytes>;
@@ -38,6 +43,7 @@ pub struct Search<'a, K: Kernel> {
     job: &'a Job,
     kernel: K,
     rng: SmallRng,
+    temperature: f32,
     examples: WorkingSet<K::Word>,
     chains: Chains<K::Word>,
     mutator: Mutator<'a, K::Word>,
@@ -55,21 +61,31 @@ impl<'a, K: Kernel> Search<'a, K> {
     ) -> Result<Self, Error> {
         let mut rng = SmallRng::seed_from_u64(job.seed);
         let temperature = job.options.number("temperature")? as f32;
-        let mut chains = Chains::new(template.params.len(), temperature, &mut rng);
+        let mut chains = Chains::new(template.params.len(), &mut rng);
+        chains.heat(temperature);
         population::scatter(template, &mut chains.kept, &mut rng);
         if let Some(start) = &job.start {
             population::plant(template, &job.problem, &mut chains.kept, start);
         }
-        let population = Population::new();
+        let examples = WorkingSet::new(template, packed, &mut rng);
+        let nodes = template.words.nodes.iter();
+        let operands = nodes.flat_map(|node| node.op.operands()).count();
+        let charge = |rows: usize| (rows * operands).max(LEAST_CHARGE) as f32;
+        let broad = examples
+            .broad()
+            .filter(|_| !template.graded.contains(&true));
+        let population = Population::new(broad.map(|rows| charge(rows) / charge(examples.size())));
+        let lines = Lines::new(template, &job.problem);
         kernel.grade_by(population.metric());
         Ok(Self {
             template,
             job,
             kernel,
-            examples: WorkingSet::new(template, packed, &mut rng),
+            temperature,
+            examples,
             chains,
-            mutator: Mutator::new(template, &mut rng),
-            lines: Lines::new(template, &job.problem),
+            mutator: Mutator::new(template, &lines, &mut rng),
+            lines,
             population,
             reporter: Reporter::new(),
             rng,
@@ -184,13 +200,21 @@ impl<'a, K: Kernel> Search<'a, K> {
             population::select(&mut self.chains.kept, totals, &mut self.rng);
         }
         if restart {
+            let was_broad = self.population.is_broad();
             population::scatter(self.template, &mut self.chains.kept, &mut self.rng);
             self.population.restarted();
             self.kernel.grade_by(self.population.metric());
-            if self.template.graded.contains(&true) {
+            if self.template.graded.contains(&true) || was_broad != self.population.is_broad() {
                 self.count_record();
             }
-            self.examples.forget_weights();
+            self.examples.reset(self.population.is_broad());
+            let rows = if self.population.is_broad() {
+                self.examples.size()
+            } else {
+                0
+            };
+            let scatter = (rows as f32 / COOL_ROWS).sqrt().max(1.0);
+            self.chains.heat(self.temperature * scatter);
         }
 
         self.mutator.stir(&mut self.rng);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rand::Rng;
 use rand::rngs::SmallRng;
 
+use super::lines::Lines;
 use super::noise::{Pool, below};
 use super::numbers::Moves;
 use crate::lanes::{Lanes, Mask, Word};
@@ -21,6 +22,11 @@ const CHANCES: [u8; PICKS] = [255, 101, 40, 15];
 /// The chance that a dead cell changes, in 256ths. That costs nothing, and when a move brings the
 /// cell to life it has a fresh value to try.
 const DRIFT: u8 = 90;
+/// The chances, likewise, that a proposal rewrites one line instead; that it takes in the next line
+/// too; and that it changes any one cell there. A useful instruction is several cells from a useless one.
+const REWRITE: u64 = 60;
+const TWO_LINES: u64 = 100;
+const REWRITTEN: u8 = 150;
 
 pub struct Mutator<'a, W> {
     cells: Vec<Cell<W>>,
@@ -38,6 +44,8 @@ struct Cell<W> {
     /// Its position among the live cells of its block, in each chain.
     rank: Lanes<u8>,
     slots: Range<usize>,
+    /// Its line, if it is in a table of them.
+    line: Option<usize>,
     kind: Kind<W>,
 }
 
@@ -53,7 +61,7 @@ fn step<W: Word>(size: u32) -> impl Fn(u32) -> W {
 }
 
 impl<'a, W: Word> Mutator<'a, W> {
-    pub fn new(template: &'a Template, rng: &mut SmallRng) -> Self {
+    pub fn new(template: &'a Template, lines: &Lines, rng: &mut SmallRng) -> Self {
         let mut steps: Vec<(u32, Pool<W>)> = Vec::new();
         let mut moves: Vec<Moves> = Vec::new();
         let cell = |unknown: &Unknown| {
@@ -75,6 +83,7 @@ impl<'a, W: Word> Mutator<'a, W> {
             Cell {
                 rank: Lanes::splat(0),
                 slots: unknown.slots.clone(),
+                line: lines.line_of(unknown.slots.start),
                 kind,
             }
         };
@@ -136,9 +145,15 @@ impl<'a, W: Word> Mutator<'a, W> {
             *self.bytes.window(draw()),
             [(); PICKS].map(|()| draw() as usize % self.live.len().max(1)),
         );
+        let rewritten = match self.cells[draw() as usize % self.cells.len()].line {
+            Some(line) if draw() & 255 < REWRITE => {
+                line..line + 1 + usize::from(draw() & 255 < TWO_LINES)
+            }
+            _ => 0..0,
+        };
         for (block, cells) in self.cells.chunks(BLOCK).enumerate() {
             let mut picks = [Lanes::splat(NO_CELL); PICKS];
-            for pick in (0..PICKS).filter(|&pick| blocks[pick] == block) {
+            for pick in (0..PICKS).filter(|&pick| rewritten.is_empty() && blocks[pick] == block) {
                 let (fractions, live) = (self.fractions.window(draw()), &self.live[block]);
                 let ranks = Lanes::from_fn(|lane| {
                     ((u32::from(fractions[lane]) * u32::from(live[lane])) >> 16) as u8
@@ -154,12 +169,15 @@ impl<'a, W: Word> Mutator<'a, W> {
             for cell in cells {
                 place += stride;
                 let dice = self.bytes.window(place >> 10);
+                let is_rewritten = cell.line.is_some_and(|line| rewritten.contains(&line));
+                let chance = if is_rewritten { REWRITTEN } else { 0 };
                 let changed = Mask::test(|lane| {
                     let rank = cell.rank[lane];
                     (rank == first[lane])
                         | (rank == second[lane])
                         | (rank == third[lane])
                         | (rank == fourth[lane])
+                        | (dice[lane] < chance)
                         | ((rank == DEAD) & (dice[lane] < DRIFT))
                 });
                 match cell.kind {

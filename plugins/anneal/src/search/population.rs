@@ -12,9 +12,11 @@ use crate::template::Template;
 
 /// The rounds without progress that end the shortest kind of run.
 const PATIENCE: u64 = 75;
-/// How many times as patient each kind of run is. Some tasks need many short runs and others a
-/// long one, so each kind gets an equal share of the rounds.
+/// How many times as patient each kind of narrow run is. Some tasks need many short runs and others
+/// a long one, so each kind gets a share of the work. Broad runs are one more kind, and short.
 const TIMESCALES: [u16; 4] = [1, 5, 30, 150];
+/// A kind whose runs end further from a program gets less of the work, by up to this factor.
+const MOST_HANDICAP: f32 = 4.0;
 /// In each round.
 const DUELS: usize = 40;
 
@@ -23,50 +25,100 @@ pub struct Population {
     best: u16,
     /// The rounds since those were reached.
     idle: u64,
-    /// The kind of this run.
+    kinds: Vec<Kind>,
+    /// That of this run.
     kind: usize,
-    /// The rounds that each kind has had.
-    spent: [u64; TIMESCALES.len()],
-    /// The runs of each kind that have ended.
-    runs: [usize; TIMESCALES.len()],
+}
+
+struct Kind {
+    timescale: u16,
+    is_broad: bool,
+    /// The work in one round, where that of a narrow one is 1.
+    price: f32,
+    rounds: u64,
+    /// Those that have ended.
+    runs: usize,
+    /// The sum of their fewest misses.
+    misses: f32,
+}
+
+impl Kind {
+    fn patience(&self) -> u64 {
+        PATIENCE * u64::from(self.timescale)
+    }
+
+    /// How far its runs end from a program, if that can be compared with other kinds.
+    fn shortfall(&self) -> Option<f32> {
+        (self.runs > 0 && !self.is_broad).then(|| 1.0 + self.misses / self.runs as f32)
+    }
 }
 
 impl Population {
-    pub fn new() -> Self {
+    /// There are broad runs if their rounds have a price.
+    pub fn new(broad_price: Option<f32>) -> Self {
+        let narrow = TIMESCALES.map(|timescale| (timescale, false, 1.0));
+        let kinds = narrow
+            .into_iter()
+            .chain(broad_price.map(|price| (1, true, price)));
+        let kind = |(timescale, is_broad, price)| Kind {
+            timescale,
+            is_broad,
+            price,
+            rounds: 0,
+            runs: 0,
+            misses: 0.0,
+        };
         Self {
             best: u16::MAX,
             idle: 0,
+            kinds: kinds.map(kind).collect(),
             kind: 0,
-            spent: [0; _],
-            runs: [0; _],
         }
     }
 
     /// How many times as patient this run is as the shortest.
     pub fn timescale(&self) -> f32 {
-        TIMESCALES[self.kind].into()
+        self.kinds[self.kind].timescale.into()
+    }
+
+    pub fn is_broad(&self) -> bool {
+        self.kinds[self.kind].is_broad
     }
 
     /// Which metric leads to a program depends on the task, so the runs of a kind take turns.
     pub fn metric(&self) -> Metric {
-        Metric::ALL[(self.runs[self.kind] + self.kind) % Metric::ALL.len()]
+        Metric::ALL[(self.kinds[self.kind].runs + self.kind) % Metric::ALL.len()]
     }
 
     /// Takes note of the fewest misses of any chain in this round.
     pub fn observe(&mut self, misses: u16) {
         self.idle = if misses < self.best { 0 } else { self.idle + 1 };
         self.best = self.best.min(misses);
-        self.spent[self.kind] += 1;
+        self.kinds[self.kind].rounds += 1;
     }
 
     pub fn is_stale(&self) -> bool {
-        self.idle > patience(self.kind)
+        self.idle > self.kinds[self.kind].patience()
     }
 
     pub fn restarted(&mut self) {
-        self.runs[self.kind] += 1;
-        let due = |&kind: &usize| self.spent[kind] + patience(kind);
-        self.kind = (0..TIMESCALES.len()).min_by_key(due).unwrap_or_default();
+        self.kinds[self.kind].runs += 1;
+        self.kinds[self.kind].misses += f32::from(self.best.min(1000));
+        let least = self
+            .kinds
+            .iter()
+            .filter_map(Kind::shortfall)
+            .reduce(f32::min);
+        let due = |kind: &Kind| {
+            let handicap = kind
+                .shortfall()
+                .zip(least)
+                .map_or(1.0, |(own, least)| own / least);
+            let handicap = handicap.min(MOST_HANDICAP);
+            ((kind.rounds + kind.patience()) as f32 * kind.price * handicap) as u64
+        };
+        let next = (0..self.kinds.len()).min_by_key(|&at| due(&self.kinds[at]));
+        self.kind = next.unwrap_or_default();
         self.forget_best();
     }
 
@@ -74,10 +126,6 @@ impl Population {
     pub fn forget_best(&mut self) {
         (self.best, self.idle) = (u16::MAX, 0);
     }
-}
-
-fn patience(kind: usize) -> u64 {
-    PATIENCE * u64::from(TIMESCALES[kind])
 }
 
 /// In each duel between two chains, the worse takes the program of the better.

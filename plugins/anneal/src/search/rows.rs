@@ -23,6 +23,10 @@ pub struct Row<W> {
     /// Those that are hit or missed come first, and then those that are graded.
     pub demands: Vec<Demand<W>>,
     ungraded: usize,
+    /// Whether it has caught a program that fitted the working set, and so stays in that.
+    pub is_pinned: bool,
+    /// How far the chains last were from meeting its hardest demand, from 0 to 1.
+    pub hardness: f32,
 }
 
 /// One observation or condition of one example.
@@ -66,6 +70,8 @@ impl<W: Word> Row<W> {
             inputs: (0..template.inputs).map(input).collect(),
             ungraded: demands.partition_point(|demand| !demand.is_graded),
             demands,
+            is_pinned: false,
+            hardness: 0.0,
         }
     }
 

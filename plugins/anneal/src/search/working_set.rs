@@ -1,11 +1,13 @@
 //! The examples that the chains are scored on, and their weights.
 //!
-//! A few examples guide the search as well as a thousand, so the others join only when a program
-//! that fits the few fails them. An observation weighs more as more chains miss it, which lifts
-//! the floor of whatever local optimum they have settled in.
+//! A few examples guide the search as well as a thousand, if they keep changing: on a fixed few,
+//! the chains fill their programs with lines that are right by chance. An example stays for good
+//! once a program that fits the set has failed it. An observation weighs more as more chains miss
+//! it, which lifts the floor of whatever local optimum they have settled in.
 
 use std::ops::Range;
 
+use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
@@ -14,10 +16,14 @@ use crate::kernel::{Bytes, Kernel};
 use crate::lanes::{Lanes, Mask, Word};
 use crate::template::Template;
 
-/// With fewer, programs that fit by chance lead the chains astray.
-const FIRST_ROWS: usize = 20;
-/// Few programs hit a whole word by chance.
-const FIRST_ROWS_OF_WORDS: usize = 10;
+/// The rows in a narrow set, besides those that are pinned. Packed examples tell less each.
+const NARROW: usize = 9;
+const NARROW_IF_PACKED: usize = 20;
+/// The demands in a broad set, which is for tasks where one example tells next to nothing.
+const BROAD: usize = 400;
+/// The rows that are replaced in each round. Each is the easiest of a few that are drawn.
+const TURNOVER: usize = 2;
+const DRAWN: usize = 3;
 const MOST_STAGES: usize = 10;
 /// A stage with fewer says too little about a candidate.
 const DEMANDS_IN_A_STAGE: usize = 4;
@@ -31,6 +37,7 @@ pub struct WorkingSet<W> {
     /// The working set comes first.
     rows: Vec<Row<W>>,
     size: usize,
+    narrow: usize,
     stages: Vec<Range<usize>>,
     params: usize,
     first_result: usize,
@@ -65,12 +72,10 @@ impl<W: Word> WorkingSet<W> {
             .chunks(if packed { 8 } else { 1 })
             .map(|chunk| Row::new(template, chunk, packed))
             .collect();
-        let first = match template.graded.contains(&true) {
-            true => FIRST_ROWS_OF_WORDS,
-            false => FIRST_ROWS,
-        };
+        let narrow = if packed { NARROW_IF_PACKED } else { NARROW };
         Self {
-            size: rows.len().min(first),
+            size: rows.len().min(narrow),
+            narrow,
             rows,
             stages: Vec::new(),
             params: template.params.len(),
@@ -81,6 +86,26 @@ impl<W: Word> WorkingSet<W> {
     /// The number of rows in it.
     pub fn size(&self) -> usize {
         self.size
+    }
+
+    /// The number of rows in a broad set, if that is far more than in a narrow one.
+    pub fn broad(&self) -> Option<usize> {
+        let demands: usize = self.rows.iter().map(|row| row.demands.len()).sum();
+        let rows = self
+            .rows
+            .len()
+            .min(BROAD * self.rows.len() / demands.max(1));
+        (rows >= 8 * self.narrow).then_some(rows)
+    }
+
+    /// Begins a run, with every weight as at first.
+    pub fn reset(&mut self, is_broad: bool) {
+        self.rows.sort_by_key(|row| !row.is_pinned);
+        let pinned = self.rows.partition_point(|row| row.is_pinned);
+        let free = self.broad().filter(|_| is_broad).unwrap_or(self.narrow);
+        self.size = self.rows.len().min(pinned + free);
+        let demands = self.rows.iter_mut().flat_map(|row| &mut row.demands);
+        demands.for_each(|demand| demand.adapt(1.0, 1.0));
     }
 
     pub fn stages(&self) -> usize {
@@ -118,6 +143,7 @@ impl<W: Word> WorkingSet<W> {
             let mut cost = Lanes::splat(0);
             for row in &mut self.rows[stage.clone()] {
                 row.run(kernel, self.params);
+                row.hardness = 0.0;
                 for demand in &mut row.demands {
                     let grades = demand.grade(kernel.frame());
                     let (sums, misses) = (survey.grades, survey.misses);
@@ -126,17 +152,13 @@ impl<W: Word> WorkingSet<W> {
                         Lanes::from_fn(|lane| misses[lane].saturating_add(grades[lane].min(1)));
                     let share = demand.share(&grades);
                     demand.adapt(EASIEST + (HARDEST - EASIEST) * share, rate);
+                    row.hardness = row.hardness.max(share);
                 }
                 row.add_cost(kernel.frame(), &mut cost);
             }
             survey.costs.push(cost);
         }
         survey
-    }
-
-    pub fn forget_weights(&mut self) {
-        let demands = self.rows.iter_mut().flat_map(|row| &mut row.demands);
-        demands.for_each(|demand| demand.adapt(1.0, 1.0));
     }
 
     /// One of these lanes whose program fits the other examples too. If there is none, the example
@@ -152,6 +174,7 @@ impl<W: Word> WorkingSet<W> {
             }
             if !fitting.any() {
                 self.rows.swap(self.size, at);
+                self.rows[self.size].is_pinned = true;
                 self.size += 1;
                 return None;
             }
@@ -191,7 +214,22 @@ impl<W: Word> WorkingSet<W> {
     }
 
     fn deal(&mut self, rng: &mut SmallRng) {
-        let rows = &mut self.rows[..self.size];
+        let (rows, others) = self.rows.split_at_mut(self.size);
+        for _ in 0..TURNOVER.min(others.len()) {
+            let drawn = [(); DRAWN].map(|()| rng.random_range(0..self.size));
+            let easier = |a: usize, b: usize| {
+                if rows[b].hardness < rows[a].hardness {
+                    b
+                } else {
+                    a
+                }
+            };
+            let at = drawn.into_iter().fold(drawn[0], easier);
+            let row = &mut rows[at];
+            if !row.is_pinned {
+                std::mem::swap(row, &mut others[rng.random_range(0..others.len())]);
+            }
+        }
         rows.shuffle(rng);
         let demands: usize = rows.iter().map(|row| row.demands.len()).sum();
         let stages = (demands / DEMANDS_IN_A_STAGE)
