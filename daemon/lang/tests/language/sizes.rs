@@ -81,3 +81,14 @@ fn a_product_that_is_cut_to_a_word_is_one_multiply_of_that_width() {
         assert_eq!(Vec::from_iter(widths), [bits]);
     }
 }
+
+#[test]
+fn a_function_that_was_a_table_on_a_byte_is_none_on_a_wider_word() {
+    let model = "def turned(word, width):\n    \
+        return sum((word >> i & 1) << (width - 1 - i) for i in range(width))\n\
+        a, b, c = Param(256), Param(2**16), Param(2**16)\n\
+        assert turned(a, 8) == 5 and turned(b ^ c, 16) == 5";
+    let task = task(model, "[]");
+    let tables = &task.words().words().unwrap().tables;
+    assert!(tables.iter().all(|table| table.values.len() <= 256));
+}

@@ -44,8 +44,8 @@ pub struct Walk<'a> {
     memo: Memo,
     /// The sizes that decorators declare.
     domains: FxHashMap<FunctionId, (Rc<[i128]>, i128)>,
-    /// The functions that have no table, and those that are better off with one.
-    tabular: FxHashMap<FunctionId, bool>,
+    /// The functions that have no table, and the entries at which others were better off with one.
+    tabular: FxHashMap<FunctionId, Option<usize>>,
     /// The open `with`s that run once, on a symbol.
     symbolic_withs: Vec<Span>,
     /// Whether the model observes or asserts anything.

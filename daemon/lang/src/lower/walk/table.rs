@@ -69,19 +69,24 @@ impl Walk<'_> {
         let narrow = if is_decorated { TRACKED } else { NARROW };
         let is_small = entries <= SMALL_TABLES[usize::from(!is_decorated)]
             && sizes.iter().all(|&size| size <= narrow.into());
-        let is_tabular = self.tabular.get(&closure.id).copied();
+        let tabular = self.tabular.get(&closure.id).copied().unwrap_or(Some(0));
         let is_feasible = entries <= limits::TABLE;
         let are_numbers = values.iter().all(|value| matches!(value, Value::Number(_)));
 
-        if is_feasible && are_numbers && is_tabular != Some(false) && closure.captures.is_empty() {
-            if !is_small && is_tabular.is_none() && self.circuit().style == Style::Words {
+        if let Some(known) = tabular
+            && is_feasible
+            && are_numbers
+            && closure.captures.is_empty()
+        {
+            // That a small table was the better says nothing about a far larger one.
+            if !is_small && entries > 4 * known && self.circuit().style == Style::Words {
                 match self.attempt(closure, values, used, 5000 + entries as u64 / 4) {
                     Some(result) => return result,
-                    None => drop(self.tabular.insert(closure.id, true)),
+                    None => drop(self.tabular.insert(closure.id, Some(entries))),
                 }
             }
             match self.tabulate(closure, values, used) {
-                Err(Stop::Unsuited) => drop(self.tabular.insert(closure.id, false)),
+                Err(Stop::Unsuited) => drop(self.tabular.insert(closure.id, None)),
                 result => return result.map(Value::Number),
             }
         }
