@@ -32,7 +32,7 @@ impl Backend for Sat {
             OptionSpec::flag(
                 "partner",
                 true,
-                "Share the time with a second solver that is tuned for finding programs; proofs are faster without",
+                "Share the time with a second solver that suits the task",
             ),
             OptionSpec::integer(
                 "max_clauses",

@@ -22,7 +22,7 @@ portfolio:
     seeds: 1
 
   # It proves that no program exists, and finds those that annealing is blind to. Most of its wins
-  # come early, so its share then shrinks.
+  # come early, so its share then shrinks. On a large interpreter it stands back by itself.
   - name: sat
     after: 0.05
     share: 10
