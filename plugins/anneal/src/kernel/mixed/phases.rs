@@ -1,6 +1,6 @@
 //! Orders the nodes so that the small ones come in long runs, each of which becomes one tape.
 
-use terpd_plugin_api::{NodeId, Words};
+use terpd_plugin_api::{NodeId, WordOp, Words};
 
 use crate::tape::Segments;
 
@@ -35,6 +35,12 @@ pub fn phases(words: &Words, roots: &[NodeId], segments: &mut Segments) -> Vec<P
         numbers[id.index()] = number;
         for operand in operands(id).filter(|operand| numbers[operand.index()] != number) {
             is_shared[operand.index()] = true;
+            // A tape looks through a table of one argument, and so reads that instead.
+            if let WordOp::Table(_, arguments) = &words.node(operand).op
+                && let [argument] = arguments[..]
+            {
+                is_shared[argument.index()] = true;
+            }
         }
         phases.resize(phases.len().max(number + 1), Phase::default());
         phases[number].nodes.push(id);
