@@ -60,7 +60,11 @@ unsafe fn split(built_ins: &[&dyn Backend], memory_mb: u64) -> io::Result<i32> {
             // SAFETY: there is no other thread.
             unsafe { env::set_var("TMPDIR", scratch) };
             when_parent_ends(Signal::SIGKILL)?;
-            signals.thread_unblock()?;
+            // Unless it is blocked, a SIGCONT that comes during a fork does not take back the SIGSTOP
+            // before it, and the child is born stopped. It resumes the process all the same.
+            let mut heard = signals;
+            heard.remove(Signal::SIGCONT);
+            heard.thread_unblock()?;
             serve(built_ins).map(|()| 0)
         }
         ForkResult::Parent { child } => {
