@@ -11,9 +11,8 @@ result = Output(size)
 
 # The program. A line reads only the values before its own.
 op = Param(9)[numLines]  # values: and, or, xor, add, sub, not, dec, halve, sign
-for i in range(numLines):
-    left[i] = Param(i + 2)
-    right[i] = Param(i + 2)
+left = [Param(i + 2) for i in range(numLines)]
+right = [Param(i + 2) for i in range(numLines)]
 
 value = Var(size)[numLines + 2]
 a = Var(size)[numLines]
