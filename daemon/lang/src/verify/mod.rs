@@ -20,6 +20,7 @@ mod machine;
 mod memory;
 mod number;
 mod operators;
+mod recording;
 mod shared_text;
 mod small;
 mod sorting;
@@ -34,8 +35,9 @@ use rustc_hash::FxHashSet;
 
 pub use self::constant::constant;
 pub use self::failure::{Failure, Mismatch, Miss};
-pub use self::journal::{Journal, Step, StepKind, record};
+pub use self::journal::{Journal, Step, StepKind};
 use self::machine::Machine;
+pub use self::recording::record;
 use crate::cells::Array;
 use crate::data::Hypers;
 use crate::limits;

@@ -6,7 +6,7 @@ use terpd_plugin_api::{Cell, NodeId, Operator, Part, WordOp, Words};
 use super::fields::Field;
 use super::inputs::local;
 use super::operators::{Form, Term, apply, choice, needs_names, recognise};
-use super::outputs::Root;
+use super::roots::Root;
 use super::tables::Tables;
 use super::text::{Lines, filled, subscripts};
 use crate::lower::Role;

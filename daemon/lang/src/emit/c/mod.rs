@@ -9,6 +9,7 @@ mod header;
 mod inputs;
 mod operators;
 mod outputs;
+mod roots;
 mod tables;
 mod text;
 
@@ -47,7 +48,7 @@ pub fn emit(subject: &Subject) -> Result<String, Diagnostic> {
 
     let mut circuit = Circuit::new(&words, &lowered.inputs, &arguments);
     let (mut computing, mut storing) = (Lines::new(name), Lines::new(name));
-    let roots = outputs::roots(&lowered.outputs, &words);
+    let roots = roots::roots(&lowered.outputs, &words);
     circuit.write(&roots, &mut computing);
     outputs::store(
         &results,

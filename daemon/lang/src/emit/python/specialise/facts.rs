@@ -3,10 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
-use super::state::Specialiser;
-use super::types::Type;
 use super::value::Value;
-use crate::emit::python::code::{Expr, Op, Role, Var};
+use crate::emit::python::code::Var;
 use crate::syntax::Comparison;
 
 /// A variable of the model, after so many assignments.
@@ -18,9 +16,9 @@ pub struct Facts {
     /// What each temporary is a copy of.
     copies: FxHashMap<Var, Version>,
     /// For each test, what follows if it fails, and if it holds.
-    implied: FxHashMap<Var, [Vec<(Version, Bounds)>; 2]>,
+    pub implied: FxHashMap<Var, [Vec<(Version, Bounds)>; 2]>,
     /// The values that are true, or false, whichever they are: `x > 3 and 0`.
-    truths: FxHashMap<Var, bool>,
+    pub truths: FxHashMap<Var, bool>,
 }
 
 impl Facts {
@@ -84,7 +82,7 @@ impl Facts {
             .extend(as_var(value).map(|value| (value, truth)));
     }
 
-    fn version(&self, variable: Var) -> Version {
+    pub fn version(&self, variable: Var) -> Version {
         (
             variable,
             self.assignments.get(&variable).copied().unwrap_or(0),
@@ -92,44 +90,7 @@ impl Facts {
     }
 }
 
-impl Specialiser<'_> {
-    /// The truth of a value that has only just been computed, if that is known.
-    pub fn decided(&mut self, value: &Value) -> Option<bool> {
-        let variable = as_var(value).filter(|&it| self.about(it).role == Role::Temporary)?;
-        self.facts.truths.get(&variable).copied()
-    }
-
-    /// Narrows what is known, at the start of a branch.
-    pub fn suppose(&mut self, test: &Expr, holds: bool) {
-        let variable = match test.op {
-            Op::Not => return self.suppose(&test.args[0], !holds),
-            // One that has been put away may be tested much later, in another round of a loop.
-            Op::Var(variable) if self.about(variable).role == Role::Temporary => variable,
-            _ => return,
-        };
-        let implied = self.facts.implied.get(&variable).into_iter();
-        for &(version, bounds) in implied.flat_map(|implied| &implied[usize::from(holds)]) {
-            let Some(content) = self
-                .known
-                .get_mut(&version.0)
-                .filter(|_| self.facts.version(version.0) == version)
-            else {
-                continue;
-            };
-            let narrow = |kind: &mut Type| match kind {
-                Type::Int(own, _) => *own = own.meet(bounds),
-                Type::Any(_) => *kind = Type::Int(bounds, true),
-                _ => {}
-            };
-            content.stored.iter_mut().for_each(narrow);
-            if let Some(Value::Dynamic(_, kind)) = &mut content.value {
-                narrow(kind);
-            }
-        }
-    }
-}
-
-fn as_var(value: &Value) -> Option<Var> {
+pub fn as_var(value: &Value) -> Option<Var> {
     match value {
         Value::Dynamic(code, _) => code.as_var(),
         _ => None,

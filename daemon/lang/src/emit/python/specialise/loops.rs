@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::bounds::Bounds;
 use super::lift::range;
 use super::marks::{Step, Stop, keep};
-use super::state::{Knowledge, Specialiser, is_settled};
+use super::state::{Enclosing, Knowledge, Specialiser, Unrolling, is_settled};
 use super::statement::Truth;
 use super::types::Type;
 use super::value::{Form, Value};
@@ -16,31 +16,6 @@ use crate::syntax::{Expr, Loop, Span, Target};
 /// are only numbers.
 const RESOLVED: usize = 600;
 const SUBSTITUTED: usize = 40;
-
-/// A loop around the statement being written.
-pub enum Enclosing {
-    /// With its region.
-    Unrolled(Span, u32),
-    /// With what is known at each `break`, and at each `continue`.
-    Written(Vec<Knowledge>, Vec<Knowledge>),
-}
-
-/// What has been seen of a loop that is being unrolled.
-pub struct Unrolling {
-    site: Span,
-    /// The cost and the choices before it, and the cost before this round.
-    start: (usize, usize),
-    last_cost: usize,
-    rounds: usize,
-    /// The rounds that have left code.
-    costly: usize,
-    /// For each place where a Param is looked up, the latest round and its first Param there.
-    selections: FxHashMap<Span, (usize, (usize, usize))>,
-    /// Whether its rounds look at different Params.
-    pub walks: bool,
-    /// Whether it has a loop of the code in it, which would be repeated.
-    has_loop: bool,
-}
 
 impl Specialiser<'_> {
     pub fn each(&mut self, target: &Target, items: &Expr, repeated: &Loop, site: Span) -> Step<()> {

@@ -27,6 +27,7 @@ mod stability;
 mod standard;
 mod state;
 mod statement;
+mod suppose;
 mod types;
 mod value;
 mod variables;

@@ -6,7 +6,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::facts::Facts;
-use super::loops::{Enclosing, Unrolling};
 use super::marks::{Mark, Marks, Step, Stop};
 use super::stability::{Slot, Stability};
 use super::types::{Cells, Type};
@@ -83,6 +82,31 @@ pub struct Content {
 
 /// A block of code, and unless that never ends, what it gives and what is known then.
 pub type Apart<T> = (Block, Option<(T, Knowledge)>);
+
+/// A loop around the statement being written.
+pub enum Enclosing {
+    /// With its region.
+    Unrolled(Span, u32),
+    /// With what is known at each `break`, and at each `continue`.
+    Written(Vec<Knowledge>, Vec<Knowledge>),
+}
+
+/// What has been seen of a loop that is being unrolled.
+pub struct Unrolling {
+    pub site: Span,
+    /// The cost and the choices before it, and the cost before this round.
+    pub start: (usize, usize),
+    pub last_cost: usize,
+    pub rounds: usize,
+    /// The rounds that have left code.
+    pub costly: usize,
+    /// For each place where a Param is looked up, the latest round and its first Param there.
+    pub selections: FxHashMap<Span, (usize, (usize, usize))>,
+    /// Whether its rounds look at different Params.
+    pub walks: bool,
+    /// Whether it has a loop of the code in it, which would be repeated.
+    pub has_loop: bool,
+}
 
 impl Specialiser<'_> {
     pub fn variable(&mut self, name: impl Into<String>, role: Role) -> Var {
