@@ -68,8 +68,7 @@ impl<'a, K: Kernel> Search<'a, K> {
             population::plant(template, &job.problem, &mut chains.kept, start);
         }
         let examples = WorkingSet::new(template, packed, &mut rng);
-        let nodes = template.words.nodes.iter();
-        let operands = nodes.flat_map(|node| node.op.operands()).count();
+        let operands = template.operands();
         let charge = |rows: usize| (rows * operands).max(LEAST_CHARGE) as f32;
         let broad = examples
             .broad()

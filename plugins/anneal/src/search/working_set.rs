@@ -16,9 +16,12 @@ use crate::kernel::{Bytes, Kernel};
 use crate::lanes::{Lanes, Mask, Word};
 use crate::template::Template;
 
-/// The rows in a narrow set, besides those that are pinned. Packed examples tell less each.
+/// The rows in a narrow set, besides those that are pinned. A small template can afford more, unless
+/// its outputs are whole words. Packed examples tell less each.
 const NARROW: usize = 9;
+const NARROW_IF_SMALL: usize = 13;
 const NARROW_IF_PACKED: usize = 20;
+const SMALL: usize = 10_000;
 /// The demands in a broad set, which is for tasks where one example tells next to nothing.
 const BROAD: usize = 400;
 /// The rows that are replaced in each round. Each is the easiest of a few that are drawn.
@@ -72,7 +75,12 @@ impl<W: Word> WorkingSet<W> {
             .chunks(if packed { 8 } else { 1 })
             .map(|chunk| Row::new(template, chunk, packed))
             .collect();
-        let narrow = if packed { NARROW_IF_PACKED } else { NARROW };
+        let is_small = template.operands() < SMALL && !template.graded.contains(&true);
+        let narrow = match (packed, is_small) {
+            (true, _) => NARROW_IF_PACKED,
+            (_, true) => NARROW_IF_SMALL,
+            _ => NARROW,
+        };
         Self {
             size: rows.len().min(narrow),
             narrow,
@@ -95,7 +103,7 @@ impl<W: Word> WorkingSet<W> {
             .rows
             .len()
             .min(BROAD * self.rows.len() / demands.max(1));
-        (rows >= 8 * self.narrow).then_some(rows)
+        (rows >= 6 * self.narrow).then_some(rows)
     }
 
     /// Begins a run, with every weight as at first.

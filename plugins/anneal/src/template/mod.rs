@@ -103,6 +103,12 @@ impl Template {
         }
     }
 
+    /// A measure of the work in one run.
+    pub fn operands(&self) -> usize {
+        let nodes = self.words.nodes.iter();
+        nodes.flat_map(|node| node.op.operands()).count()
+    }
+
     /// The position in the frame of the first result.
     pub fn first_result(&self) -> usize {
         self.params.len() + self.inputs
