@@ -11,7 +11,7 @@ use crate::halting::halting_steps;
 use crate::monitor::{Halt, Monitor};
 
 /// A formula of this many clauses waits the longest. One of half the size waits a sixteenth of that.
-const HOPELESS: f64 = 400_000.0;
+const HOPELESS: f64 = 300_000.0;
 const LONGEST_WAIT: f64 = 90.0;
 const SHORTEST_WAIT: f64 = 0.1;
 
