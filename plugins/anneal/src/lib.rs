@@ -4,10 +4,12 @@
 //! The Problem is cut down to a `template`, translated to a `tape` of vector operations, and
 //! compiled to a `kernel`, which the `search` calls a few million times a second. Operators on
 //! words wider than a byte run in wider lanes, between tapes for the small nodes. Where params
-//! choose among such operators, a second search, `roam`, takes turns with it.
+//! choose among such operators, a second search, `roam`, takes turns with it. So does
+//! `rewire` where they choose the gates of a Boolean circuit.
 
 mod kernel;
 mod lanes;
+mod rewire;
 mod roam;
 mod search;
 mod tape;
@@ -30,8 +32,12 @@ impl Backend for Anneal {
     fn describe(&self) -> Description {
         let mut description = Description::new("anneal", env!("CARGO_PKG_VERSION"), View::Words);
         description.summary = "simulated annealing, one chain per SIMD lane".into();
-        description.fingerprint =
-            [env!("SOURCE_FINGERPRINT"), terpd_plugin_api::FINGERPRINT].concat();
+        description.fingerprint = [
+            env!("SOURCE_FINGERPRINT"),
+            terpd_bridge::FINGERPRINT,
+            terpd_plugin_api::FINGERPRINT,
+        ]
+        .concat();
         description.options = vec![
             OptionSpec::choice(
                 "kernel",

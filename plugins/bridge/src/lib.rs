@@ -1,7 +1,8 @@
-//! What the backends in this repository share in handing a Problem to a solver. It is no part of
-//! the plugin API, and may change in any release.
+//! What the backends in this repository share, most of it for handing a Problem to a solver. It is
+//! no part of the plugin API, and may change in any release.
 
 mod circuit;
+mod cutting;
 #[cfg(feature = "process")]
 mod ending;
 mod halting;
@@ -15,6 +16,7 @@ mod supervision;
 mod word_instances;
 
 pub use circuit::{Logic, blast};
+pub use cutting::Cutting;
 #[cfg(feature = "process")]
 pub use ending::{Ending, failure};
 pub use halting::{Claim, halting_steps};

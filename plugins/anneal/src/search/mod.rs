@@ -24,6 +24,7 @@ use self::reporter::Reporter;
 use self::working_set::WorkingSet;
 use crate::kernel::{Bytes, InstructionSet, Kernel};
 use crate::lanes::Lanes;
+use crate::rewire::Rewirer;
 use crate::roam::Roamer;
 use crate::template::Template;
 
@@ -100,7 +101,7 @@ impl<'a, K: Kernel> Search<'a, K> {
             // SAFETY: likewise.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => unsafe { self.search_with_avx2(tracer, host) },
-            _ => self.search(tracer, host),
+            _ => self.search(set, tracer, host),
         }
         self.report(host);
     }
@@ -108,23 +109,23 @@ impl<'a, K: Kernel> Search<'a, K> {
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi")]
     fn search_with_avx512(&mut self, tracer: MakeTracer, host: &dyn Host) {
-        self.search(tracer, host);
+        self.search(InstructionSet::Avx512, tracer, host);
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
     fn search_with_avx2(&mut self, tracer: MakeTracer, host: &dyn Host) {
-        self.search(tracer, host);
+        self.search(InstructionSet::Avx2, tracer, host);
     }
 
     /// All that this calls on vectors is inlined, to be compiled for the caller's instruction set.
     #[inline(always)]
-    fn search(&mut self, make_tracer: MakeTracer, host: &dyn Host) {
+    fn search(&mut self, set: InstructionSet, make_tracer: MakeTracer, host: &dyn Host) {
         /// The easiest tasks are solved in less time than it takes to make the tracer.
         const ROUNDS_WITHOUT_TRACER: u64 = 3;
         /// Nor do most need a second search.
         const ROUNDS_ALONE: u64 = 8;
-        let (mut tracer, mut roamer) = (None, None);
+        let (mut tracer, mut roamer, mut rewirer) = (None, None, None);
         for round in 0u64.. {
             if round == ROUNDS_WITHOUT_TRACER {
                 tracer = make_tracer();
@@ -134,13 +135,16 @@ impl<'a, K: Kernel> Search<'a, K> {
             }
             if round == ROUNDS_ALONE {
                 roamer = Roamer::new(self.template, self.job);
+                rewirer = Rewirer::new(self.template, self.job, set);
             }
-            if let Some(roamer) = &mut roamer {
-                match roamer.take_turn(STEPS * self.examples.size(), host) {
-                    Some(candidates) => self.chains.candidates += candidates,
-                    None => return,
-                }
-            }
+            let runs = STEPS * self.examples.size();
+            let turn = match (&mut rewirer, &mut roamer) {
+                (Some(rewirer), _) => rewirer.take_turn(runs, host),
+                (_, Some(roamer)) => roamer.take_turn(runs, host),
+                _ => Some(0),
+            };
+            let Some(candidates) = turn else { return };
+            self.chains.candidates += candidates;
             if self.reporter.is_due() {
                 self.report(host);
             }

@@ -1,10 +1,10 @@
-//! Cuts a template into stages, one for each line of the program, and works out what each choice
-//! of a line does to the values that pass through it. Any way of cutting is sound.
+//! Works out what each choice of a line does to the values that pass through its stage. Any way of
+//! cutting a template into stages is sound.
 
 use std::ops::Range;
 
-use terpd_bridge::{Halt, Monitor};
-use terpd_plugin_api::{NodeId, Problem, WordOp, Words};
+use terpd_bridge::{Cutting, Halt, Monitor};
+use terpd_plugin_api::{NodeId, ParamId, Problem, WordOp, Words};
 
 use super::function::{FunctionId, Functions, Slot};
 
@@ -67,22 +67,20 @@ pub(super) fn cut(
     monitor: &Monitor,
 ) -> Result<Option<Vec<Stage>>, Halt> {
     let words = problem.words()?;
-    let needed = words.cone(roots.iter().copied());
-    let nodes = (0..needed.len() as u32).map(NodeId);
-    let nodes = Vec::from_iter(nodes.filter(|node| needed[node.index()]));
-    let lines = lines(problem, words, &nodes);
+    let index = |param: ParamId| problem.params[param.index()].whole_index().first().copied();
+    let cutting = Cutting::new(words, roots, index);
+    let positions = |line: &Vec<ParamId>| Vec::from_iter(line.iter().map(|param| param.index()));
+    let lines = Vec::from_iter(cutting.lines.iter().map(positions));
     if !(2..=MOST_STAGES).contains(&lines.len()) {
         return Ok(None);
     }
-    let spans = Spans::new(words, &nodes, roots, &lines);
-    let within = |level| Vec::from_iter(nodes.iter().copied().filter(|&n| spans.born(n) == level));
     let sizes = |line: &[usize]| Vec::from_iter(line.iter().map(|&at| problem.params[at].size));
     let count = |line: &[usize]| sizes(line).into_iter().map(f64::from).product::<f64>();
     let work = |(line, level): (&Vec<usize>, usize)| {
-        count(line) * (within(level).len() + spans.crossing(level).len()) as f64
+        count(line) * (cutting.within(level).len() + cutting.crossing(level).len()) as f64
     };
     let is_small = |level| {
-        let slots = spans.crossing(level);
+        let slots = cutting.crossing(level);
         slots.len() <= MOST_SLOTS && slots.iter().all(|&n| words.node(n).largest <= LARGEST_SLOT)
     };
     let total: f64 = lines.iter().zip(1..).map(work).sum();
@@ -91,19 +89,19 @@ pub(super) fn cut(
     }
 
     let mut known = vec![None; words.nodes.len()];
-    for &node in &nodes {
+    for node in cutting.within(0) {
         if let WordOp::Const(value) = words.node(node).op {
             known[node.index()] = Some(functions.constant(value));
         }
     }
     let mut stages = Vec::new();
     for (line, level) in lines.iter().zip(1..) {
-        let (before, after) = (spans.crossing(level - 1), spans.crossing(level));
+        let (before, after) = (cutting.crossing(level - 1), cutting.crossing(level));
         let slots = slots(words, &before);
         for (node, &slot) in before.iter().zip(&slots) {
             known[node.index()] = Some(functions.slot(slot));
         }
-        let (within, sizes) = (within(level), sizes(line));
+        let (within, sizes) = (cutting.within(level), sizes(line));
         let mut choices = Vec::new();
         for number in 0..count(line) as u32 {
             monitor.checkpoint()?;
@@ -153,70 +151,6 @@ pub(super) fn slots(words: &Words, nodes: &[NodeId]) -> Vec<Slot> {
         size: words.node(node).largest as usize + 1,
     };
     nodes.iter().enumerate().map(slot).collect()
-}
-
-/// The params in the order in which they are first read, in runs that share a leading index.
-fn lines(problem: &Problem, words: &Words, nodes: &[NodeId]) -> Vec<Vec<usize>> {
-    let read = nodes
-        .iter()
-        .flat_map(|&node| words.node(node).op.operands());
-    let mut is_seen = vec![false; problem.params.len()];
-    let mut order = Vec::new();
-    for node in read.chain(nodes.iter().copied()) {
-        if let WordOp::Param(param) = words.node(node).op
-            && !std::mem::replace(&mut is_seen[param.index()], true)
-        {
-            order.push(param.index());
-        }
-    }
-    let line = |at: &usize| problem.params[*at].whole_index().first();
-    let runs = order.chunk_by(|a, b| line(a) == line(b));
-    runs.map(<[usize]>::to_vec).collect()
-}
-
-/// For each node, the stage that settles it, counted from 1, and the last that reads it.
-struct Spans(Vec<(usize, usize)>);
-
-impl Spans {
-    fn new(words: &Words, nodes: &[NodeId], roots: &[NodeId], lines: &[Vec<usize>]) -> Self {
-        let mut spans = vec![(0, 0); words.nodes.len()];
-        for &node in nodes {
-            let op = &words.node(node).op;
-            let born = match op {
-                WordOp::Param(param) => lines
-                    .iter()
-                    .position(|line| line.contains(&param.index()))
-                    .map(|line| line + 1),
-                _ => op.operands().map(|operand| spans[operand.index()].0).max(),
-            };
-            let born = born.unwrap_or(0);
-            spans[node.index()].0 = born;
-            for operand in op.operands() {
-                let last = &mut spans[operand.index()].1;
-                *last = born.max(*last);
-            }
-        }
-        for root in roots {
-            spans[root.index()].1 = usize::MAX;
-        }
-        for (span, node) in spans.iter_mut().zip(&words.nodes) {
-            if let WordOp::Const(_) = node.op {
-                span.1 = 0;
-            }
-        }
-        Self(spans)
-    }
-
-    fn born(&self, node: NodeId) -> usize {
-        self.0[node.index()].0
-    }
-
-    /// The nodes that are settled after this many stages, and are still wanted.
-    fn crossing(&self, stages: usize) -> Vec<NodeId> {
-        let spans = (0..).map(NodeId).zip(&self.0);
-        let crossing = spans.filter(|&(_, &(born, last))| (born..last).contains(&stages));
-        crossing.map(|(node, _)| node).collect()
-    }
 }
 
 /// The last varies fastest.
