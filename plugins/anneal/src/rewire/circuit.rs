@@ -1,7 +1,7 @@
 //! A circuit of any size, with the value of each wire on every example.
 
 use rand::rngs::SmallRng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::basis::{Basis, Function};
 use super::goal::Goal;
@@ -90,8 +90,17 @@ impl Circuit {
         self.bits.truncate((self.givens + size) * self.width);
     }
 
-    /// One of `wires` that meets `goal`, or else a new gate on two of them, but not on `barred`.
-    pub fn provide(
+    /// One of `wires` that meets `goal`.
+    pub fn find(&self, goal: &Goal, wires: &[Wire], rng: &mut SmallRng) -> Option<Wire> {
+        wires
+            .iter()
+            .copied()
+            .filter(|&wire| goal.is_met_by(self.bits(wire)))
+            .choose(rng)
+    }
+
+    /// Adds a gate that meets `goal`, on two of `wires` but not on `barred`.
+    pub fn combine(
         &mut self,
         goal: &Goal,
         wires: &[Wire],
@@ -99,10 +108,6 @@ impl Circuit {
         basis: &Basis,
         rng: &mut SmallRng,
     ) -> Option<Wire> {
-        let meets = |wire: &Wire| goal.is_met_by(self.bits(*wire));
-        if let Some(&wire) = Vec::from_iter(wires.iter().copied().filter(meets)).choose(rng) {
-            return Some(wire);
-        }
         let mut gates = Vec::new();
         for (at, &a) in wires.iter().enumerate() {
             let first = self.bits(a);

@@ -8,8 +8,10 @@ use super::basis::{Basis, Function};
 use super::circuit::{Circuit, Gate, Wire};
 use super::goal::Goal;
 
-/// A move takes time with the square of the gates, and a draft beyond this would never shrink enough.
-const MOST_GATES: usize = 400;
+/// A larger draft would take too long to shrink.
+const MOST_GATES: usize = 1000;
+/// The gates, besides the given wires, whose pairs are tried.
+const RECENT: usize = 32;
 
 struct Draft<'a> {
     circuit: &'a mut Circuit,
@@ -17,6 +19,10 @@ struct Draft<'a> {
     rng: &'a mut SmallRng,
     /// The given wires, in the order of the distinctions.
     order: Vec<Wire>,
+    /// For each wire, the first place in that order of one that it depends on.
+    levels: Vec<usize>,
+    /// The share of the distinctions whose second case is added as a difference from the first.
+    xor_share: f64,
 }
 
 /// Gives `circuit` new gates, and an output for each goal. `None` if that takes too many, or if the
@@ -33,11 +39,14 @@ pub fn draft(
     if rng.random_ratio(2, 3) {
         order.shuffle(rng);
     }
+    let xor_share = [0.0, 0.5, 1.0][rng.random_range(0..3)];
     let mut draft = Draft {
         circuit,
         basis,
         rng,
         order,
+        levels: Vec::new(),
+        xor_share,
     };
     let outputs = goals.iter().map(|goal| draft.build(goal));
     circuit.outputs = outputs.collect::<Option<_>>()?;
@@ -51,8 +60,12 @@ impl Draft<'_> {
         if self.circuit.size() > MOST_GATES {
             return None;
         }
-        let wires = Vec::from_iter(self.circuit.wires());
-        if let Some(wire) = (self.circuit).provide(goal, &wires, None, self.basis, self.rng) {
+        let takes = |wire: Wire, flip: u64| {
+            let mut words = goal.cares().zip(self.circuit.bits(wire));
+            words.any(|(cares, word)| cares & (word ^ flip) != 0)
+        };
+        let level = (self.order.iter()).position(|&wire| takes(wire, 0) && takes(wire, u64::MAX));
+        if let Some(wire) = self.reuse(goal, level.unwrap_or(0)) {
             return Some(wire);
         }
         for value in [false, true] {
@@ -61,14 +74,9 @@ impl Draft<'_> {
                 return Some(self.compose(Function::constant(value), Wire(0), Wire(0)));
             }
         }
-        let takes = |wire: Wire, flip: u64| {
-            let mut words = goal.cares().zip(self.circuit.bits(wire));
-            words.any(|(cares, word)| cares & (word ^ flip) != 0)
-        };
-        let key = *(self.order.iter()).find(|&&wire| takes(wire, 0) && takes(wire, u64::MAX))?;
-
+        let key = self.order[level?];
         let unset = self.build(&goal.without(self.circuit.bits(key)))?;
-        let (join, unset) = match self.rng.random() {
+        let (join, unset) = match self.rng.random_bool(self.xor_share) {
             true => (Function::XOR, unset),
             false => (Function::OR, self.compose(Function::AND_NOT, key, unset)),
         };
@@ -78,6 +86,25 @@ impl Draft<'_> {
         let set = self.build(&rest)?;
         let set = self.compose(Function::AND, key, set);
         Some(self.compose(join, unset, set))
+    }
+
+    /// A wire that meets `goal` with at most one new gate. It reads no given wire before this
+    /// level, so that what is built on it serves in other cases too.
+    fn reuse(&mut self, goal: &Goal, level: usize) -> Option<Wire> {
+        for wire in self.circuit.wires().skip(self.levels.len()) {
+            let level = match self.circuit.gate(wire) {
+                Some(gate) => gate.operands.iter().map(|it| self.levels[it.0]).min(),
+                None => self.order.iter().position(|&other| other == wire),
+            };
+            self.levels.extend(level);
+        }
+        let mut wires = Vec::from_iter(self.circuit.wires());
+        wires.retain(|wire| self.levels[wire.0] >= level);
+        self.circuit.find(goal, &wires, self.rng).or_else(|| {
+            let givens = wires.partition_point(|wire| wire.0 < self.circuit.givens());
+            wires.drain(givens..wires.len().saturating_sub(RECENT).max(givens));
+            (self.circuit).combine(goal, &wires, None, self.basis, self.rng)
+        })
     }
 
     /// Any function of two wires, from gates of the basis.

@@ -23,15 +23,18 @@ use self::survey::Survey;
 use crate::kernel::InstructionSet;
 use crate::template::Template;
 
-/// In gates. The runs take them in turn.
-const TEMPERATURES: [f32; 3] = [0.8, 0.4, 1.5];
+/// In gates. The chain is hot until it is so many times as large as it has been, and then cold: at
+/// one temperature it would freeze with some bases and swell with others. Runs take these in turn.
+const HOT: f32 = 1.2;
+const COLD: f32 = 0.2;
+const LEEWAYS: [f32; 3] = [1.12, 1.25, 1.06];
 /// A run ends after this many moves for each gate without progress, or that times a power of two.
 const PATIENCE: usize = 1000;
 
-/// Work is counted in operands of the other search's kernel. A move takes this much for each pair
-/// of wires, and for each word of a wire.
-const PAIR: f32 = 3.0;
-const WORD: f32 = 25.0;
+/// Work is counted in operands of the other search's kernel. A move takes this much, and this for
+/// each word of a wire.
+const MOVE: f32 = 700.0;
+const WORD: f32 = 12.0;
 /// It has as much time as the other search, or down to this share if its runs end far too large.
 const LEAST_SHARE: f32 = 0.05;
 
@@ -100,7 +103,7 @@ impl<'a> Rewirer<'a> {
         let Some(run) = &mut self.run else {
             let drafted = draft::draft(&mut self.circuit, goals, basis, &mut self.rng);
             let size = self.circuit.size();
-            self.charge(size / 4 + 1);
+            self.charge(size + 1);
             self.run = drafted.map(|()| Run {
                 smallest: size,
                 idle: 0,
@@ -110,7 +113,9 @@ impl<'a> Rewirer<'a> {
             }
             return drafted.is_some() && size <= room;
         };
-        let temperature = TEMPERATURES[self.runs % TEMPERATURES.len()];
+        let ceiling = run.smallest as f32 * LEEWAYS[self.runs % LEEWAYS.len()];
+        let has_leeway = (self.circuit.size() as f32) < ceiling;
+        let temperature = if has_leeway { HOT } else { COLD };
         walk::step(&mut self.circuit, goals, basis, temperature, &mut self.rng);
         let size = self.circuit.size();
         let is_record = size < run.smallest;
@@ -144,7 +149,7 @@ impl<'a> Rewirer<'a> {
 
     fn charge(&mut self, moves: usize) {
         let (wires, words) = (self.circuit.wires().len(), self.survey.givens[0].len());
-        let work = PAIR * (wires * wires / 2) as f32 + WORD * (wires * words) as f32;
+        let work = MOVE + WORD * (wires * words) as f32;
         self.credit -= moves as f32 * work;
     }
 }

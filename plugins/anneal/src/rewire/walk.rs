@@ -2,16 +2,18 @@
 
 use rand::Rng;
 use rand::rngs::SmallRng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::basis::{Basis, Function};
 use super::circuit::{Circuit, Gate, Wire};
 use super::goal::Goal;
 
 /// The chances that the new way has at least two gates, and three.
-const DEEPER: [f32; 2] = [0.6, 0.1];
+const DEEPER: [f32; 2] = [0.5, 0.05];
 /// The chance that such a gate reads a wire from which the old one was computed.
 const NEARBY: f32 = 0.7;
+/// The wires whose pairs are tried for the deepest gate.
+const WINDOW: usize = 14;
 
 /// Tries one move, and takes it by the Metropolis rule on the number of gates.
 pub fn step(
@@ -62,7 +64,10 @@ fn substitute(
     }
     let barred = circuit.gate(old).filter(|_| outer.is_empty());
     let barred = barred.map(|gate| gate.operands);
-    let deepest = circuit.provide(&goal, &wires, barred, basis, rng)?;
+    let deepest = match circuit.find(&goal, &wires, rng) {
+        Some(wire) => wire,
+        None => circuit.combine(&goal, &window(circuit, old, wires, rng), barred, basis, rng)?,
+    };
     let wrap = |second, (function, first)| circuit.add(Gate::new(function, first, second));
     Some(outer.into_iter().rfold(deepest, wrap))
 }
@@ -97,6 +102,35 @@ fn freedom(circuit: &Circuit, old: Wire, goals: &[Goal]) -> (Goal, Vec<Wire>) {
         (*ones, *zeros) = (*ones & shows, *zeros & shows);
     }
     (goal, others)
+}
+
+/// Some of `wires`: those that `old` is computed from, those computed from these, and random ones.
+fn window(circuit: &Circuit, old: Wire, mut wires: Vec<Wire>, rng: &mut SmallRng) -> Vec<Wire> {
+    if wires.len() <= WINDOW {
+        return wires;
+    }
+    let mut is_near = vec![false; circuit.wires().len()];
+    let (mut near, mut next) = (vec![old], 0);
+    while near.len() <= WINDOW / 2 && next < near.len() {
+        let operands = circuit
+            .gate(near[next])
+            .into_iter()
+            .flat_map(|it| it.operands);
+        near.extend(operands.filter(|wire| !std::mem::replace(&mut is_near[wire.0], true)));
+        next += 1;
+    }
+    near.swap_remove(0);
+    for &wire in &wires {
+        let is_beside = |gate: Gate| gate.operands.iter().all(|operand| is_near[operand.0]);
+        if near.len() < WINDOW && !is_near[wire.0] && circuit.gate(wire).is_some_and(is_beside) {
+            is_near[wire.0] = true;
+            near.push(wire);
+        }
+    }
+    wires.retain(|wire| !is_near[wire.0]);
+    let (others, _) = wires.partial_shuffle(rng, WINDOW.saturating_sub(near.len()));
+    near.extend(&*others);
+    near
 }
 
 fn ancestor(circuit: &Circuit, mut wire: Wire, rng: &mut SmallRng) -> Wire {
