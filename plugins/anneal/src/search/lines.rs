@@ -2,19 +2,24 @@
 //! line for each instruction, gate or rule. Making room for one more instruction in the middle
 //! takes many changes of single cells, each of them fatal, but only one move of a line.
 //! Cells that have a value for each line are taken for jumps, and follow the lines that move.
+//!
+//! Columns of one size are taken for registers or wires. Where there are no jumps, two of them may
+//! trade names in a stretch of lines, which keeps all that those lines do together.
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use rand::Rng;
 use rand::rngs::SmallRng;
+use rand::seq::IteratorRandom;
 use terpd_plugin_api::Problem;
 
 use crate::lanes::{Lanes, Mask, Word};
 use crate::template::Template;
 
-/// The share of all moves.
-const CHANCE: f32 = 0.2;
+/// The shares of all moves that reorder lines, and that rename registers.
+const REORDERING: f32 = 0.2;
+const RENAMING: f32 = 0.2;
 
 pub struct Lines {
     tables: Vec<Table>,
@@ -24,15 +29,25 @@ pub struct Lines {
     sources: Vec<usize>,
     /// For each line, the one whose place it takes.
     order: Vec<usize>,
-    /// Which table the current move is on, and the pointers that it changes: those in the range, by the step.
-    shift: Option<(usize, RangeInclusive<u32>, u32)>,
+    /// The slots whose values the current move then shifts, and how.
+    shifted: Vec<usize>,
+    shifts: Vec<Shift>,
 }
 
+/// Adds `step` to each of `values`, and wraps around.
+struct Shift {
+    values: RangeInclusive<u32>,
+    step: u32,
+}
+
+#[derive(Default)]
 struct Table {
     length: usize,
     columns: Vec<Column>,
     /// The slots of the cells that have a value for each line, and perhaps for the end.
     pointers: Vec<usize>,
+    /// For each number of values that fits a byte, the columns that have it.
+    sizes: BTreeMap<u32, Vec<usize>>,
 }
 
 /// The slots in the frame of each line's cell, if that matters to the search.
@@ -48,7 +63,7 @@ impl Lines {
                 cells.push((line as usize, unknown));
             }
         }
-        let mut tables: BTreeMap<usize, (Vec<Column>, Vec<usize>)> = BTreeMap::new();
+        let mut tables: BTreeMap<usize, Table> = BTreeMap::new();
         for cells in columns.into_values() {
             let length = cells.iter().map(|&(line, _)| line + 1).max().unwrap_or(0);
             let is_even = cells
@@ -56,27 +71,24 @@ impl Lines {
                 .all(|cell| cell.1.largest == cells[0].1.largest);
             if is_even && cells.len() > 1 && length > 1 && length <= 2 * cells.len() {
                 let mut slots = vec![None; length];
-                let (columns, pointers) = tables.entry(length).or_default();
-                let values = cells[0].1.largest.saturating_add(1);
-                if (length as u64..=length as u64 + 1).contains(&values) && values <= 256 {
-                    pointers.extend(cells.iter().map(|(_, cell)| cell.slots.start));
+                let table = tables.entry(length).or_default();
+                table.length = length;
+                if let Ok(largest @ 1..) = u8::try_from(cells[0].1.largest) {
+                    let size = usize::from(largest) + 1;
+                    if (length..=length + 1).contains(&size) {
+                        (table.pointers).extend(cells.iter().map(|(_, cell)| cell.slots.start));
+                    }
+                    let alike = table.sizes.entry(size as u32).or_default();
+                    alike.push(table.columns.len());
                 }
                 for (line, unknown) in cells {
                     slots[line] = Some(unknown.slots.clone());
                 }
-                columns.push(slots);
+                table.columns.push(slots);
             }
         }
         // A single column is as likely a key or a look-up table as a program.
-        let tables = tables
-            .into_iter()
-            .filter(|(_, (columns, _))| columns.len() > 1);
-        let tables = tables.map(|(length, (columns, pointers))| Table {
-            length,
-            columns,
-            pointers,
-        });
-        let tables = Vec::from_iter(tables);
+        let tables = Vec::from_iter(tables.into_values().filter(|it| it.columns.len() > 1));
         let mut lines = vec![None; template.params.len()];
         for column in tables.iter().flat_map(|table| &table.columns) {
             for (line, slots) in column.iter().enumerate() {
@@ -88,7 +100,8 @@ impl Lines {
             lines,
             sources: vec![0; template.params.len()],
             order: Vec::new(),
-            shift: None,
+            shifted: Vec::new(),
+            shifts: Vec::new(),
         }
     }
 
@@ -107,34 +120,76 @@ impl Lines {
         done: &Mask,
         rng: &mut SmallRng,
     ) -> bool {
-        if self.tables.is_empty() || rng.random::<f32>() >= CHANCE {
+        if !self.draw(rng) {
             return false;
         }
-        self.draw(rng);
         for (kept, candidate) in kept.iter_mut().zip(&*candidates) {
             *kept = kept.blend(accepted, candidate);
         }
         for (candidate, &source) in candidates.iter_mut().zip(&self.sources) {
             *candidate = candidate.blend(done, &kept[source]);
         }
-        if let Some((table, range, step)) = &self.shift {
-            let [first, last] = [range.start(), range.end()].map(|&end| W::truncate(end));
-            for &slot in &self.tables[*table].pointers {
-                let old = candidates[slot];
+        for &slot in &self.shifted {
+            let old = candidates[slot];
+            for Shift { values, step } in &self.shifts {
+                let [first, last] = [values.start(), values.end()].map(|&end| W::truncate(end));
                 let is_moved = Mask::test(|lane| (first <= old[lane]) & (old[lane] <= last));
                 let is_moved = Lanes::from_fn(|lane| is_moved[lane] & done[lane]);
                 let new = Lanes::from_fn(|lane| W::truncate(old[lane].into().wrapping_add(*step)));
-                candidates[slot] = old.blend(&is_moved, &new);
+                candidates[slot] = candidates[slot].blend(&is_moved, &new);
             }
         }
         true
     }
 
-    /// Picks a move: a line is copied over another, swapped with it, or taken out and put in there.
-    fn draw(&mut self, rng: &mut SmallRng) {
-        let which = rng.random_range(0..self.tables.len());
-        let table = &self.tables[which];
-        self.shift = None;
+    /// Picks a move, or none.
+    fn draw(&mut self, rng: &mut SmallRng) -> bool {
+        let dice: f32 = rng.random();
+        if self.tables.is_empty() || dice >= REORDERING + RENAMING {
+            return false;
+        }
+        self.shifted.clear();
+        self.shifts.clear();
+        for (slot, source) in self.sources.iter_mut().enumerate() {
+            *source = slot;
+        }
+        let table = rng.random_range(0..self.tables.len());
+        if dice >= REORDERING {
+            return self.rename(table, rng).is_some();
+        }
+        self.reorder(table, rng);
+        true
+    }
+
+    fn rename(&mut self, table: usize, rng: &mut SmallRng) -> Option<()> {
+        let table = Some(&self.tables[table]).filter(|table| table.pointers.is_empty())?;
+        let are_registers = |(size, columns): &(&u32, &Vec<usize>)| **size > 2 && columns.len() > 1;
+        let (&size, columns) = table.sizes.iter().filter(are_registers).choose(rng)?;
+        let [line, other] = [(); 2].map(|()| rng.random_range(0..table.length));
+        let lines = match rng.random_range(0..4) {
+            0 => 0..line + 1,
+            1 => line..table.length,
+            2 => line..table.length.min(line + rng.random_range(2..5)),
+            _ => line.min(other)..line.max(other) + 1,
+        };
+        for &column in columns {
+            let cells = table.columns[column][lines.clone()].iter().flatten();
+            self.shifted.extend(cells.map(|slots| slots.start));
+        }
+        let first = rng.random_range(0..size);
+        let second = (first + rng.random_range(1..size)) % size;
+        let shift = |(from, to): (u32, u32)| Shift {
+            values: from..=from,
+            step: to.wrapping_sub(from),
+        };
+        self.shifts
+            .extend([(first, second), (second, first)].map(shift));
+        Some(())
+    }
+
+    /// A line is copied over another, swapped with it, or taken out and put in there.
+    fn reorder(&mut self, table: usize, rng: &mut SmallRng) {
+        let table = &self.tables[table];
         let from = rng.random_range(0..table.length);
         let to = (from + rng.random_range(1..table.length)) % table.length;
         self.order.clear();
@@ -147,14 +202,13 @@ impl Lines {
                 self.order.insert(to, from);
                 // Jumps follow the lines that make way. Those to the line after the new place may stay.
                 let (from, to, takes) = (from as u32, to as u32, u32::from(rng.random::<bool>()));
-                self.shift = Some(match from < to {
-                    true => (which, from + 1..=to + takes, u32::MAX),
-                    false => (which, to + takes..=from.min(table.length as u32 - 2), 1),
-                });
+                let (values, step) = match from < to {
+                    true => (from + 1..=to + takes, u32::MAX),
+                    false => (to + takes..=from.min(table.length as u32 - 2), 1),
+                };
+                self.shifts.push(Shift { values, step });
+                self.shifted.extend(&table.pointers);
             }
-        }
-        for (slot, source) in self.sources.iter_mut().enumerate() {
-            *source = slot;
         }
         for column in &table.columns {
             for (slots, &line) in column.iter().zip(&self.order) {

@@ -203,21 +203,7 @@ impl<'a, K: Kernel> Search<'a, K> {
             population::select(&mut self.chains.kept, totals, &mut self.rng);
         }
         if restart {
-            let was_broad = self.population.is_broad();
-            population::scatter(self.template, &mut self.chains.kept, &mut self.rng);
-            self.population.restarted();
-            self.kernel.grade_by(self.population.metric());
-            if self.template.graded.contains(&true) || was_broad != self.population.is_broad() {
-                self.count_record();
-            }
-            self.examples.reset(self.population.is_broad());
-            let rows = if self.population.is_broad() {
-                self.examples.size()
-            } else {
-                0
-            };
-            let scatter = (rows as f32 / COOL_ROWS).sqrt().max(1.0);
-            self.chains.heat(self.temperature * scatter);
+            self.restart();
         }
 
         self.mutator.stir(&mut self.rng);
@@ -236,6 +222,25 @@ impl<'a, K: Kernel> Search<'a, K> {
             self.mutator.rank(&live);
         }
         Flow::Continue
+    }
+
+    /// Begins the next run, from random programs.
+    fn restart(&mut self) {
+        let was_broad = self.population.is_broad();
+        population::scatter(self.template, &mut self.chains.kept, &mut self.rng);
+        self.population.restarted();
+        self.kernel.grade_by(self.population.metric());
+        if self.template.graded.contains(&true) || was_broad != self.population.is_broad() {
+            self.count_record();
+        }
+        self.examples.reset(self.population.is_broad());
+        let rows = if self.population.is_broad() {
+            self.examples.size()
+        } else {
+            0
+        };
+        let scatter = (rows as f32 / COOL_ROWS).sqrt().max(1.0);
+        self.chains.heat(self.temperature * scatter);
     }
 
     #[inline(always)]

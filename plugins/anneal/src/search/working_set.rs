@@ -20,7 +20,7 @@ use crate::template::Template;
 /// its outputs are whole words. Packed examples tell less each.
 const NARROW: usize = 9;
 const NARROW_IF_SMALL: usize = 13;
-const NARROW_IF_PACKED: usize = 20;
+const NARROW_IF_PACKED: usize = 32;
 const SMALL: usize = 10_000;
 /// The demands in a broad set, which is for tasks where one example tells next to nothing.
 const BROAD: usize = 400;
