@@ -5,7 +5,6 @@ mod circuit;
 mod cutting;
 #[cfg(feature = "process")]
 mod ending;
-mod halting;
 mod monitor;
 mod names;
 #[cfg(feature = "process")]
@@ -19,7 +18,6 @@ pub use circuit::{Logic, blast};
 pub use cutting::Cutting;
 #[cfg(feature = "process")]
 pub use ending::{Ending, failure};
-pub use halting::{Claim, halting_steps};
 pub use monitor::{Halt, Monitor};
 pub use names::{label, symbol};
 #[cfg(feature = "process")]

@@ -1,70 +1,93 @@
 //! Tells the host when a solver should stand back.
 //!
-//! On an interpreter whose program decides when it halts, a solver's chances fall steeply with the
-//! size of its formula, which is also what takes its memory. Local search has no such cliff.
+//! On an interpreter whose program decides which line runs next, a solver's chances fall steeply with
+//! the size of its formula, which is also what takes its memory. Local search has no such cliff.
 
-use rand::SeedableRng;
-use rand::rngs::SmallRng;
-use terpd_plugin_api::{Problem, WordOp, Words};
+use terpd_plugin_api::{NodeId, Problem, WordOp, Words};
 
-use crate::halting::halting_steps;
-use crate::monitor::{Halt, Monitor};
+use crate::monitor::Monitor;
 
 /// A formula of this many clauses waits the longest. One of half the size waits a sixteenth of that.
-const HOPELESS: f64 = 300_000.0;
-const LONGEST_WAIT: f64 = 90.0;
+const HOPELESS: f64 = 400_000.0;
+const LONGEST_WAIT: f64 = 300.0;
 const SHORTEST_WAIT: f64 = 0.1;
+
+/// An interpreter fetches params at least so many times.
+const FEWEST_FETCHES: usize = 8;
 
 /// A value with more is taken to be in bits.
 const MOST_VALUES: u64 = 32;
 
-pub(crate) struct Prospects<'a> {
-    problem: &'a Problem,
-    /// For one example.
+pub(crate) struct Prospects {
+    /// For one example, or 0 if the template is no such interpreter.
     clauses: f64,
-    can_halt: Option<bool>,
 }
 
-impl<'a> Prospects<'a> {
-    pub(crate) fn new(problem: &'a Problem) -> Self {
+impl Prospects {
+    pub(crate) fn new(problem: &Problem) -> Self {
+        let measure = |words: &Words| {
+            let is_open = open_nodes(words);
+            is_interpreter(words, &is_open).then(|| clauses(words, &is_open))
+        };
+        let clauses = match (&problem.words, &problem.graph) {
+            (Some(words), _) => measure(words),
+            (_, Some(graph)) => measure(&graph.clone().into()),
+            _ => None,
+        };
         Self {
-            problem,
-            clauses: problem.words.as_ref().map_or(0.0, clauses),
-            can_halt: None,
+            clauses: clauses.unwrap_or(0.0),
         }
     }
 
     /// For when the formula is about to have this many examples.
-    pub(crate) fn report(&mut self, examples: usize, monitor: &Monitor) -> Result<(), Halt> {
+    pub(crate) fn report(&self, examples: usize, monitor: &Monitor) {
         let size = (examples as f64 * self.clauses / HOPELESS).min(1.0);
         let wait = LONGEST_WAIT * size.powi(4);
-        if wait >= SHORTEST_WAIT && self.can_halt(monitor)? {
+        if wait >= SHORTEST_WAIT {
             monitor.yield_until(wait);
         }
-        Ok(())
-    }
-
-    /// Running out of input does not count.
-    fn can_halt(&mut self, monitor: &Monitor) -> Result<bool, Halt> {
-        if let Some(known) = self.can_halt {
-            return Ok(known);
-        }
-        let words = self.problem.words()?;
-        let steps = halting_steps(self.problem, &mut SmallRng::seed_from_u64(0), monitor)?;
-        let read = words.cone(steps.iter().map(|&(node, _)| node));
-        let mut nodes = words.nodes.iter().zip(read);
-        let found = nodes.any(|(node, is_read)| is_read && matches!(node.op, WordOp::Param(_)));
-        Ok(*self.can_halt.insert(found))
     }
 }
 
-/// A rough count.
-fn clauses(words: &Words) -> f64 {
+/// For each node, whether a param bears on it.
+fn open_nodes(words: &Words) -> Vec<bool> {
     let mut is_open: Vec<bool> = Vec::with_capacity(words.nodes.len());
+    for node in &words.nodes {
+        let reads_open = node.op.operands().any(|id| is_open[id.index()]);
+        is_open.push(reads_open || matches!(node.op, WordOp::Param(_)));
+    }
+    is_open
+}
+
+/// Whether params are fetched from places that params decide, and most of them after every input has
+/// been read. An automaton fetches likewise, but one input at a time, and solvers do well on that.
+fn is_interpreter(words: &Words, is_open: &[bool]) -> bool {
+    // For each node, the first open one that depends on it.
+    let mut first_uses = vec![usize::MAX; words.nodes.len()];
+    let (mut all_read, mut fetches) = (0, Vec::new());
+    for (at, node) in words.nodes.iter().enumerate().rev() {
+        let first_use = if is_open[at] { at } else { first_uses[at] };
+        for operand in node.op.operands() {
+            first_uses[operand.index()] = first_use.min(first_uses[operand.index()]);
+        }
+        let is_param = |case: &NodeId| matches!(words.node(*case).op, WordOp::Param(_));
+        match &node.op {
+            WordOp::Input(_) if first_use != usize::MAX => all_read = first_use.max(all_read),
+            WordOp::Select(key, cases) if is_open[key.index()] && !is_param(key) => {
+                fetches.extend(cases.iter().any(is_param).then_some(at));
+            }
+            _ => {}
+        }
+    }
+    let late = fetches.iter().filter(|&&at| at > all_read).count();
+    late >= FEWEST_FETCHES && 2 * late > fetches.len()
+}
+
+/// A rough count.
+fn clauses(words: &Words, is_open: &[bool]) -> f64 {
     let mut sum = 0;
     for node in &words.nodes {
         let open = node.op.operands().filter(|id| is_open[id.index()]).count();
-        is_open.push(open > 0 || matches!(node.op, WordOp::Param(_)));
         sum += match &node.op {
             WordOp::Table(table, _) if open > 1 => 3 * words.tables[table.index()].values.len(),
             WordOp::Select(key, cases) if is_open[key.index()] => {
@@ -75,4 +98,29 @@ fn clauses(words: &Words) -> f64 {
         };
     }
     sum as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use terpd_test_tasks::{library_task, task};
+
+    use super::*;
+
+    #[test]
+    fn solvers_stand_back_only_where_the_program_decides_what_runs_next() {
+        let merge = task(include_str!("../../../models/jobs/merge.py"), "{}");
+        assert!(Prospects::new(merge.words()).clauses > HOPELESS / 2.0);
+        for (model, name, waits) in [
+            ("assembly", "decrement", true),
+            ("basic_block", "decrement", true),
+            ("automaton", "multiples_of_7", false),
+            ("circuit", "3bit_adder", false),
+            ("scrambler", "key", false),
+        ] {
+            let task = library_task(model, name);
+            for problem in [task.words(), task.problem()] {
+                assert_eq!(Prospects::new(problem).clauses > 0.0, waits, "{model}");
+            }
+        }
+    }
 }

@@ -46,7 +46,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
     let mut candidate = job.start.clone().unwrap_or_else(zeros);
     let mut examples = Cow::from(&problem.examples);
     let mut unused: Vec<usize> = (0..examples.len()).collect();
-    let mut prospects = Prospects::new(problem);
+    let prospects = Prospects::new(problem);
     let mut fewest_misses = usize::MAX;
     let mut any_rejected = false;
     // The first candidate is only a way to pick an example, and no miss of the solver's.
@@ -69,7 +69,7 @@ fn search(job: &Job, monitor: &Monitor, solver: &mut impl Synthesiser) -> Result
             let required = misses.len() - unused.len();
             let count = solver.appetite(required).min(unused.len());
             monitor.measure("examples", (required + count) as f64);
-            prospects.report(required + count, monitor)?;
+            prospects.report(required + count, monitor);
             unused.sort_by_key(|&at| Reverse(misses[at]));
             for at in unused.drain(..count) {
                 solver.require(&examples[at])?;

@@ -3,6 +3,7 @@
 
 mod cnf;
 mod dimacs;
+mod halting;
 mod search;
 mod short_runs;
 mod solver;

@@ -5,10 +5,11 @@
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
-use terpd_bridge::{Claim, Halt, Monitor, halting_steps};
+use terpd_bridge::{Halt, Monitor};
 use terpd_plugin_api::{Error, Example, Job, Program};
 
 use crate::cnf::Literal;
+use crate::halting::{Claim, halting_steps};
 use crate::solver::{Answer, Conflicts, Mode, Solver};
 
 /// The conflicts that one set of bounds is given at first. Each attempt has a tenth more.

@@ -1,11 +1,12 @@
 //! Clauses for the [`Cuts`] of a proof, and for the loosened goal that those may need.
 
 use rustc_hash::FxHashMap;
-use terpd_bridge::{Claim, Halt};
+use terpd_bridge::Halt;
 use terpd_plugin_api::NodeId;
 
 use super::formula::{Formula, Literal};
 use super::params::Params;
+use crate::halting::Claim;
 use crate::symmetry::Cuts;
 
 /// For some outputs, the nodes that may stand in, whether negated, and the literal that picks each.

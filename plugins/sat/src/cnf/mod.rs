@@ -14,9 +14,10 @@ use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
-use terpd_bridge::{Claim, Halt, Logic, Monitor, WordInstances, blast};
+use terpd_bridge::{Halt, Logic, Monitor, WordInstances, blast};
 use terpd_plugin_api::{Error, Example, Job, NodeId, Program, TableId, WordOp, Words};
 
+use crate::halting::Claim;
 use crate::symmetry::Cuts;
 use cuts::StandIns;
 use diagram::Diagram;

@@ -6,17 +6,16 @@
 
 use rand::Rng;
 use rand::rngs::SmallRng;
+use terpd_bridge::{Halt, Monitor};
 use terpd_plugin_api::{NodeId, Problem, Program, WordOp, Words};
-
-use crate::monitor::{Halt, Monitor};
 
 const TRIALS: usize = 32;
 
 /// A node of the template, and a value that it may have.
-pub type Claim = (NodeId, u32);
+pub(crate) type Claim = (NodeId, u32);
 
 /// For each step in turn, the claim that the run has halted by then. Empty if there is none.
-pub fn halting_steps(
+pub(crate) fn halting_steps(
     problem: &Problem,
     random: &mut SmallRng,
     monitor: &Monitor,
