@@ -21,10 +21,16 @@ use crate::report::result::Stopped;
 /// many are found. Backends pick those that they need.
 const FIRST_NODES: usize = 1 << 17;
 const FIRST_INPUTS: (usize, usize) = (40, 96);
+/// On a template of this many nodes a search is long, and each counterexample begins it again. So it
+/// begins with this many.
+const LARGE: (usize, usize) = (5000, 256);
 
 /// A test runs this many nodes in all, on between so many inputs.
 const TEST_NODES: usize = 1 << 20;
 const TEST_INPUTS: (usize, usize) = (4 * LANES, 2048);
+/// It goes on for this share of the time that the solve has taken, as a proof may take far longer
+/// to find the same input.
+const TESTING: f64 = 0.02;
 
 /// The verifier's own test has between so many inputs, as far as they take no longer than this.
 const VERIFIED_INPUTS: (u64, u64) = (32, 1000);
@@ -100,7 +106,10 @@ impl<'a> Prover<'a> {
         }
         let mut lanes = Lanes::new(circuit);
         let count = (TEST_NODES / circuit.nodes.len()).clamp(TEST_INPUTS.0, TEST_INPUTS.1);
-        for _ in (0..count / LANES).take_while(|_| self.context.clock.stopped().is_none()) {
+        let clock = &self.context.clock;
+        let end = clock.elapsed().mul_f64(1.0 + TESTING);
+        let is_due = |&turn: &usize| turn < count / LANES || clock.elapsed() < end;
+        for _ in (0..).take_while(|turn| is_due(turn) && clock.stopped().is_none()) {
             let inputs = self.samples(LANES);
             lanes.run(&inputs);
             let mut failing = (0..LANES).filter(|&lane| !lanes.meets_conditions(lane));
@@ -177,7 +186,10 @@ impl<'a> Prover<'a> {
             .words()
             .words()
             .map_or(0, |words| words.nodes.len());
-        let wanted = (FIRST_NODES / nodes.max(1)).clamp(FIRST_INPUTS.0, FIRST_INPUTS.1);
+        let wanted = match nodes >= LARGE.0 {
+            true => LARGE.1,
+            false => (FIRST_NODES / nodes.max(1)).clamp(FIRST_INPUTS.0, FIRST_INPUTS.1),
+        };
         let mut found = Vec::new();
         for _ in 0..if excused.is_some() { 64 } else { 8 } {
             lanes.iter_mut().for_each(|(lanes, _)| lanes.run(&inputs));
