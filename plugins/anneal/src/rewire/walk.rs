@@ -142,3 +142,46 @@ fn ancestor(circuit: &Circuit, mut wire: Wire, rng: &mut SmallRng) -> Wire {
     }
     wire
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::rewire::draft::draft;
+
+    #[test]
+    fn a_circuit_stays_right_and_within_its_basis() {
+        let (mut walked, mut shrunk) = (0, 0);
+        for seed in 0..terpd_test_tasks::seeds(60) {
+            let rng = &mut SmallRng::seed_from_u64(seed);
+            let functions = [(); 3].map(|()| Function(rng.random_range(0..16)));
+            let Some(basis) = Basis::new(&functions) else {
+                continue;
+            };
+            let given = |bit: u32| {
+                let word = |high: u64| (0..64).map(|at| ((64 * high + at) >> bit & 1) << at).sum();
+                vec![word(0), word(1)]
+            };
+            let mut goal = || {
+                let mut word = || rng.random::<u64>();
+                let goal = Goal::exactly(&[word(), word()]);
+                goal.without(&[word() | word(), word() | word()])
+            };
+            let goals = [goal(), goal()];
+            let mut circuit = Circuit::new(&Vec::from_iter((0..7).map(given)));
+            draft(&mut circuit, &goals, &basis, rng).unwrap();
+            let drafted = circuit.size();
+            for _ in 0..2000 {
+                step(&mut circuit, &goals, &basis, 0.3, rng);
+                let mut outputs = circuit.outputs.iter().zip(&goals);
+                assert!(outputs.all(|(&wire, goal)| goal.is_met_by(circuit.bits(wire))));
+            }
+            let mut gates = circuit.wires().filter_map(|wire| circuit.gate(wire));
+            assert!(gates.all(|gate| basis.functions.contains(&gate.function)));
+            walked += 1;
+            shrunk += usize::from(circuit.size() < drafted);
+        }
+        assert!(2 * shrunk > walked);
+    }
+}
