@@ -199,8 +199,11 @@ impl<'a, K: Kernel> Search<'a, K> {
                 // The host wants another program, and these chains would only find this one again.
                 restart = true;
             }
-        } else if let Some(totals) = self.chains.totals().copied() {
-            population::select(&mut self.chains.kept, totals, &mut self.rng);
+        } else if let Some(totals) = self.chains.totals() {
+            let standings = self
+                .population
+                .standings(totals, &self.mutator.live_cells());
+            population::select(&mut self.chains.kept, standings, &mut self.rng);
         }
         if restart {
             self.restart();

@@ -18,7 +18,7 @@ const NO_CELL: u8 = 254;
 /// The most live cells that one proposal changes.
 const PICKS: usize = 4;
 /// Each of them is changed if a random byte is at most this.
-const CHANCES: [u8; PICKS] = [255, 101, 40, 15];
+const CHANCES: [u8; PICKS] = [255, 70, 28, 10];
 /// The chance that a dead cell changes, in 256ths. That costs nothing, and when a move brings the
 /// cell to life it has a fresh value to try.
 const DRIFT: u8 = 90;
@@ -115,6 +115,15 @@ impl<'a, W: Word> Mutator<'a, W> {
             }
             *count = so_far;
         }
+    }
+
+    /// The number of live cells in each chain.
+    #[inline(always)]
+    pub fn live_cells(&self) -> Lanes<u16> {
+        let add = |sum: Lanes<u16>, block: &Lanes<u8>| {
+            Lanes::from_fn(|lane| sum[lane].saturating_add(block[lane].into()))
+        };
+        self.live.iter().fold(Lanes::splat(0), add)
     }
 
     pub fn stir(&mut self, rng: &mut SmallRng) {

@@ -5,7 +5,7 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use terpd_plugin_api::{Problem, Program};
 
-use super::rows::Cost;
+use super::rows::{Cost, UNIT};
 use crate::kernel::Metric;
 use crate::lanes::{LANES, Lanes, Word};
 use crate::template::Template;
@@ -19,6 +19,9 @@ const TIMESCALES: [u16; 4] = [1, 5, 30, 150];
 const MOST_HANDICAP: f32 = 4.0;
 /// In each round.
 const DUELS: usize = 40;
+/// In the duels of all but the shortest runs, a live cell makes up for this many missed demands.
+/// The short programs are soon seen, and a longer one has more to build on.
+const LIVE_REWARD: f32 = 0.09;
 
 pub struct Population {
     /// The fewest misses in this run.
@@ -88,6 +91,14 @@ impl Population {
     /// Which metric leads to a program depends on the task, so the runs of a kind take turns.
     pub fn metric(&self) -> Metric {
         Metric::ALL[(self.kinds[self.kind].runs + self.kind) % Metric::ALL.len()]
+    }
+
+    /// What duels go by, given each chain's cost and live cells.
+    #[inline(always)]
+    pub fn standings(&self, costs: &Cost, live: &Lanes<u16>) -> Cost {
+        let is_long = self.kinds[self.kind].timescale > TIMESCALES[0];
+        let reward = if is_long { LIVE_REWARD * UNIT } else { 0.0 };
+        Lanes::from_fn(|lane| costs[lane].saturating_sub((reward * f32::from(live[lane])) as i16))
     }
 
     /// Takes note of the fewest misses of any chain in this round.

@@ -17,13 +17,18 @@ use crate::lanes::{Lanes, Mask, Word};
 use crate::template::Template;
 
 /// The rows in a narrow set, besides those that are pinned. A small template can afford more, unless
-/// its outputs are whole words. Packed examples tell less each.
+/// its outputs are whole words.
 const NARROW: usize = 9;
 const NARROW_IF_SMALL: usize = 13;
-const NARROW_IF_PACKED: usize = 32;
 const SMALL: usize = 10_000;
-/// The demands in a broad set, which is for tasks where one example tells next to nothing.
+/// Rows with few demands tell less each, so up to this many are taken to have this many demands.
+/// Packed examples tell little too.
+const WIDEST_NARROW: usize = 32;
+const NARROW_DEMANDS: usize = 60;
+/// The demands in a broad set, which is for tasks where one example tells next to nothing, and the
+/// fewest rows that they must take.
 const BROAD: usize = 400;
+const FEWEST_BROAD: usize = 4 * WIDEST_NARROW;
 /// The rows that are replaced in each round. Each is the easiest of a few that are drawn.
 const TURNOVER: usize = 2;
 const DRAWN: usize = 3;
@@ -75,11 +80,14 @@ impl<W: Word> WorkingSet<W> {
             .chunks(if packed { 8 } else { 1 })
             .map(|chunk| Row::new(template, chunk, packed))
             .collect();
-        let is_small = template.operands() < SMALL && !template.graded.contains(&true);
-        let narrow = match (packed, is_small) {
-            (true, _) => NARROW_IF_PACKED,
-            (_, true) => NARROW_IF_SMALL,
-            _ => NARROW,
+        let least = match template.operands() < SMALL {
+            true => NARROW_IF_SMALL,
+            false => NARROW,
+        };
+        let narrow = match (packed, template.graded.contains(&true)) {
+            (true, _) => WIDEST_NARROW,
+            (_, true) => NARROW,
+            _ => rows_for(NARROW_DEMANDS, &rows).clamp(least, WIDEST_NARROW),
         };
         Self {
             size: rows.len().min(narrow),
@@ -98,12 +106,7 @@ impl<W: Word> WorkingSet<W> {
 
     /// The number of rows in a broad set, if that is far more than in a narrow one.
     pub fn broad(&self) -> Option<usize> {
-        let demands: usize = self.rows.iter().map(|row| row.demands.len()).sum();
-        let rows = self
-            .rows
-            .len()
-            .min(BROAD * self.rows.len() / demands.max(1));
-        (rows >= 6 * self.narrow).then_some(rows)
+        Some(rows_for(BROAD, &self.rows)).filter(|&rows| rows >= FEWEST_BROAD)
     }
 
     /// Begins a run, with every weight as at first.
@@ -248,4 +251,10 @@ impl<W: Word> WorkingSet<W> {
         self.stages
             .extend((0..stages).map(|stage| start(stage)..start(stage + 1)));
     }
+}
+
+/// How many of these rows have about so many demands.
+fn rows_for<W>(demands: usize, rows: &[Row<W>]) -> usize {
+    let all: usize = rows.iter().map(|row| row.demands.len()).sum();
+    rows.len().min(demands * rows.len() / all.max(1))
 }
