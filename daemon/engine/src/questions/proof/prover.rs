@@ -21,9 +21,6 @@ use crate::report::result::Stopped;
 /// many are found. Backends pick those that they need.
 const FIRST_NODES: usize = 1 << 17;
 const FIRST_INPUTS: (usize, usize) = (40, 96);
-/// On a template of this many nodes a search is long, and each counterexample begins it again. So it
-/// begins with this many.
-const LARGE: (usize, usize) = (5000, 256);
 
 /// A test runs this many nodes in all, on between so many inputs.
 const TEST_NODES: usize = 1 << 20;
@@ -186,10 +183,7 @@ impl<'a> Prover<'a> {
             .words()
             .words()
             .map_or(0, |words| words.nodes.len());
-        let wanted = match nodes >= LARGE.0 {
-            true => LARGE.1,
-            false => (FIRST_NODES / nodes.max(1)).clamp(FIRST_INPUTS.0, FIRST_INPUTS.1),
-        };
+        let wanted = (FIRST_NODES / nodes.max(1)).clamp(FIRST_INPUTS.0, FIRST_INPUTS.1);
         let mut found = Vec::new();
         for _ in 0..if excused.is_some() { 64 } else { 8 } {
             lanes.iter_mut().for_each(|(lanes, _)| lanes.run(&inputs));
