@@ -133,9 +133,9 @@ impl<'a> Rewirer<'a> {
     fn offer(&mut self, host: &dyn Host) -> Flow {
         self.charge(PATIENCE);
         let (template, problem) = (self.template, &self.job.problem);
-        let Some(program) = placing::place(&self.circuit, &mut self.survey, template, problem)
-        else {
-            return Flow::Continue;
+        let placed = placing::place(&self.circuit, &mut self.survey, template, problem, host);
+        let Some(program) = placed else {
+            return host.checkpoint();
         };
         self.end_run();
         host.offer(&program)

@@ -1,6 +1,6 @@
 //! Turns a circuit into a program: each line gets the first choice that computes the next gate.
 
-use terpd_plugin_api::{NodeId, Problem, Program};
+use terpd_plugin_api::{Flow, Host, NodeId, Problem, Program};
 
 use super::circuit::{Circuit, Wire};
 use super::survey::{Line, Survey};
@@ -8,16 +8,23 @@ use super::trace::Trace;
 use crate::lanes::{LANES, Lanes, Mask};
 use crate::template::Template;
 
-/// `None` if some line has no such choice, as when the model forbids it.
+/// It is greater than the number of examples, so its multiples reach them all.
+const LARGE_PRIME: usize = 104_729;
+
+/// `None` if some line has no such choice, as when the model forbids it, or if the host says to stop.
 pub fn place(
     circuit: &Circuit,
     survey: &mut Survey,
     template: &Template,
     problem: &Problem,
+    host: &dyn Host,
 ) -> Option<Program> {
     let mut gates = gates_in_order(circuit, survey).into_iter();
     let mut program = Program(vec![0; problem.params.len()]);
     for line in &mut survey.lines {
+        if host.checkpoint() == Flow::Stop {
+            return None;
+        }
         let wire = match line.output {
             Some(output) => Some(circuit.outputs[output]),
             None if line.is_gate => gates.next(),
@@ -31,10 +38,12 @@ pub fn place(
         }
         survey.trace.extend(&mut line.part);
     }
-    let fits = |example| template.words.demands(example);
-    let mut examples = template.examples.iter().map(fits).enumerate();
-    let meets = |at, (node, value)| u32::from(survey.trace.get(node, at)) == value;
-    (examples.all(|(at, mut demands)| demands.all(|demand| meets(at, demand)))).then_some(program)
+    let fits = |(at, example)| {
+        let mut demands = template.words.demands(example);
+        demands.all(|(node, value)| u32::from(survey.trace.get(node, at)) == value)
+    };
+    let mut examples = template.examples.iter().enumerate();
+    examples.all(fits).then_some(program)
 }
 
 /// Where a model takes its last gates for outputs, the circuit's outputs must come last.
@@ -100,9 +109,6 @@ fn choose(
     }
     None
 }
-
-/// It is greater than the number of examples, so its multiples reach them all.
-const LARGE_PRIME: usize = 104_729;
 
 /// For each param, its values in the 64 choices from `first` on.
 fn choices(line: &Line, first: usize) -> Vec<Lanes<u8>> {

@@ -66,8 +66,6 @@ impl Survey {
         let mut ends = Vec::from_iter(tails.iter().map(|(end, _)| *end));
         ends.sort_unstable();
         ends.dedup();
-        let mut pool = new_wires(template, &cutting, 0, &[]);
-        pool.retain(|&node| words.node(node).largest == 1);
         let wires = (1..=cutting.lines.len()).map(|stage| {
             match new_wires(template, &cutting, stage, &ends)[..] {
                 [] => Some(None),
@@ -76,6 +74,15 @@ impl Survey {
             }
         });
         let wires: Vec<_> = wires.collect::<Option<_>>()?;
+        // What a specification computes from the inputs is no wire that a gate can read.
+        let first = cutting.within(1 + wires.iter().position(Option::is_some)?);
+        let read = Vec::from_iter(
+            first
+                .iter()
+                .flat_map(|&node| words.node(node).op.operands()),
+        );
+        let mut pool = new_wires(template, &cutting, 0, &[]);
+        pool.retain(|&node| words.node(node).largest == 1 && read.contains(&node));
         if pool.len() < 2 || ends.is_empty() {
             return None;
         }
