@@ -31,6 +31,7 @@ const BROAD: usize = 400;
 const FEWEST_BROAD: usize = 4 * WIDEST_NARROW;
 /// The rows that are replaced in each round. Each is the easiest of a few that are drawn.
 const TURNOVER: usize = 2;
+const TURNOVER_IF_PACKED: usize = 6;
 const DRAWN: usize = 3;
 const MOST_STAGES: usize = 10;
 /// A stage with fewer says too little about a candidate.
@@ -46,6 +47,7 @@ pub struct WorkingSet<W> {
     rows: Vec<Row<W>>,
     size: usize,
     narrow: usize,
+    turnover: usize,
     stages: Vec<Range<usize>>,
     params: usize,
     first_result: usize,
@@ -92,6 +94,7 @@ impl<W: Word> WorkingSet<W> {
         Self {
             size: rows.len().min(narrow),
             narrow,
+            turnover: if packed { TURNOVER_IF_PACKED } else { TURNOVER },
             rows,
             stages: Vec::new(),
             params: template.params.len(),
@@ -226,7 +229,7 @@ impl<W: Word> WorkingSet<W> {
 
     fn deal(&mut self, rng: &mut SmallRng) {
         let (rows, others) = self.rows.split_at_mut(self.size);
-        for _ in 0..TURNOVER.min(others.len()) {
+        for _ in 0..self.turnover.min(others.len()) {
             let drawn = [(); DRAWN].map(|()| rng.random_range(0..self.size));
             let easier = |a: usize, b: usize| {
                 if rows[b].hardness < rows[a].hardness {
