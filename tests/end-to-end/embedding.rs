@@ -1,5 +1,7 @@
 //! The engine as a library.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use terpd_engine::plugin_api::{
@@ -46,6 +48,60 @@ fn registered_backends_take_turns_on_threads() {
         .config(config);
     assert_offset(&engine.solve(input()).run(), 3);
     assert!(engine.wait_until_idle(PATIENCE));
+}
+
+/// Each seed reports a number of its own, until it is told to give up by that number.
+struct Quitter(Arc<AtomicU32>);
+
+impl Backend for Quitter {
+    fn describe(&self) -> Description {
+        Description::new("quitter", "1", View::Graph)
+    }
+
+    fn solve(&self, job: &Job, host: &dyn Host) -> Result<Outcome, Error> {
+        let number = (job.seed % 1_000_003) as u32 + 1;
+        while host.checkpoint() == terpd_engine::plugin_api::Flow::Continue {
+            if self.0.load(Ordering::Relaxed) == number {
+                return Ok(Outcome::GaveUp("it was told to".into()));
+            }
+            host.progress(Progress::default().measure("number", number.into()));
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        Ok(Outcome::Stopped)
+    }
+}
+
+#[test]
+fn the_second_seed_is_foremost_once_the_first_has_ended() {
+    let (quitting, cancel) = (Arc::new(AtomicU32::new(0)), Cancel::new());
+    let config = Config::parse("{jobs: 2, timeout: 30, portfolio: [quitter]}").unwrap();
+    let engine = Engine::new().register(Quitter(Arc::clone(&quitting)));
+    let engine = engine.config(config);
+    let mut second = Vec::new();
+    let solve = engine.solve(input()).cancel_with(&cancel);
+    let solve = solve.on_event(|event| match event {
+        Event::Progress {
+            instance: 0,
+            progress,
+            ..
+        } if !second.is_empty() => {
+            quitting.store(progress.measures[0].1 as u32, Ordering::Relaxed);
+        }
+        Event::Progress {
+            instance: 1,
+            is_foremost,
+            ..
+        } => {
+            second.push(is_foremost);
+            if is_foremost {
+                cancel.cancel();
+            }
+        }
+        _ => {}
+    });
+    solve.run();
+    second.dedup();
+    assert_eq!(second, [false, true]);
 }
 
 /// It shows marginals, asked or not, first with one too many. Then it says whether it was asked.

@@ -29,13 +29,8 @@ impl Prospects {
             let is_open = open_nodes(words);
             is_interpreter(words, &is_open).then(|| clauses(words, &is_open))
         };
-        let clauses = match (&problem.words, &problem.graph) {
-            (Some(words), _) => measure(words),
-            (_, Some(graph)) => measure(&graph.clone().into()),
-            _ => None,
-        };
         Self {
-            clauses: clauses.unwrap_or(0.0),
+            clauses: problem.words.as_ref().and_then(measure).unwrap_or(0.0),
         }
     }
 
@@ -117,10 +112,8 @@ mod tests {
             ("circuit", "3bit_adder", false),
             ("scrambler", "key", false),
         ] {
-            let task = library_task(model, name);
-            for problem in [task.words(), task.problem()] {
-                assert_eq!(Prospects::new(problem).clauses > 0.0, waits, "{model}");
-            }
+            let prospects = Prospects::new(library_task(model, name).words());
+            assert_eq!(prospects.clauses > 0.0, waits, "{model}");
         }
     }
 }

@@ -61,8 +61,6 @@ struct Backend {
     joined: Instant,
     /// How long it has held cores, once it has said so.
     seconds: Option<f64>,
-    /// The seed whose measures are shown. The lowest is the last to be paused.
-    instance: usize,
     news: String,
 }
 
@@ -94,18 +92,17 @@ impl Search {
             Event::Started { backend, .. } => *self.backend(backend) = Backend::new(backend),
             Event::Progress {
                 backend,
-                instance,
+                is_foremost,
                 seconds,
                 progress,
                 ..
             } => {
                 let backend = self.backend(backend);
                 backend.seconds = Some(*seconds);
-                if *instance <= backend.instance && !progress.measures.is_empty() {
+                if *is_foremost && !progress.measures.is_empty() {
                     let measures = progress.measures.iter();
                     let measures =
                         measures.map(|(name, value)| format!("{name} {}", amount(*value)));
-                    backend.instance = *instance;
                     backend.news = Vec::from_iter(measures).join(", ");
                 }
             }
@@ -173,7 +170,6 @@ impl Backend {
             name: name.into(),
             joined: Instant::now(),
             seconds: None,
-            instance: usize::MAX,
             news: String::new(),
         }
     }

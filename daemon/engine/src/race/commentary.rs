@@ -35,12 +35,19 @@ impl<'a> Commentary<'a> {
     }
 
     /// Passes on marginals that fit the Problem.
-    pub fn marginals(&self, id: SeedId, problem: &Arc<Problem>, marginals: Marginals) {
+    pub fn marginals(
+        &self,
+        id: SeedId,
+        is_foremost: bool,
+        problem: &Arc<Problem>,
+        marginals: Marginals,
+    ) {
         let values: usize = problem.params.iter().map(|cell| cell.size as usize).sum();
         if self.context.plan.detailed_events && marginals.probabilities.len() == values {
             self.context.emit(Event::Marginals {
                 backend: self.label(id.member),
                 instance: id.instance,
+                is_foremost,
                 problem: Arc::clone(problem),
                 marginals,
             });

@@ -133,13 +133,16 @@ impl<'a> Field<'a> {
         let views = self.views.as_ref();
         let is_admitted = |near: &Program| views.is_some_and(|views| views.problem.admits(near));
         progress.nearest.take_if(|near| !is_admitted(near));
+        let is_foremost = self.records[id.member].is_foremost(id.instance);
         if let (Some(marginals), Some(views)) = (progress.marginals.take(), views) {
-            self.commentary.marginals(id, &views.problem, marginals);
+            self.commentary
+                .marginals(id, is_foremost, &views.problem, marginals);
         }
         self.records[id.member].note_progress(id.instance, &mut progress);
         self.context.emit(Event::Progress {
             backend: self.label(id.member).into(),
             instance: id.instance,
+            is_foremost,
             seconds: self.schedule.seconds(id.member),
             progress,
         });

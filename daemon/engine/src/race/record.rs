@@ -36,6 +36,11 @@ impl Record {
         self.seeds.iter().flatten()
     }
 
+    /// Whether all the seeds before this one have ended.
+    pub fn is_foremost(&self, instance: usize) -> bool {
+        self.seeds.iter().take(instance).all(Option::is_none)
+    }
+
     pub fn note_progress(&mut self, instance: usize, progress: &mut Progress) {
         self.remark = progress.remark.take().or(self.remark.take());
         self.nearest

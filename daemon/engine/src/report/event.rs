@@ -34,6 +34,8 @@ pub enum Event {
         backend: String,
         /// Which of its seeds, from 0.
         instance: usize,
+        /// Whether that is the first that has not ended. It is the last to be paused, so the one to show.
+        is_foremost: bool,
         /// How long the backend has held cores.
         seconds: f64,
         /// Its measures, and its nearest miss if the Problem admits that.
@@ -68,6 +70,8 @@ pub enum Event {
         backend: String,
         /// Which of its seeds, from 0.
         instance: usize,
+        /// As in [`Event::Progress`].
+        is_foremost: bool,
         /// What it searches, which may be derived from the task's own Problem.
         problem: Arc<Problem>,
         /// One probability for each value of each of that Problem's params.

@@ -30,9 +30,6 @@ pub struct Backend {
     /// Of its present race.
     #[serde(skip)]
     fewest_missed: Option<f64>,
-    /// The seed whose measures and marginals are shown. The lowest is the last to be paused.
-    #[serde(skip)]
-    followed: Option<usize>,
 }
 
 impl Backend {
@@ -46,7 +43,7 @@ impl Backend {
     /// It joins another race.
     pub fn start(&mut self) {
         (self.outcome, self.detail, self.ended) = (None, None, None);
-        (self.fewest_missed, self.followed) = (None, None);
+        self.fewest_missed = None;
     }
 
     pub fn hold(&mut self, now: f64, holds: bool) {
@@ -76,17 +73,11 @@ impl Backend {
         }
     }
 
-    pub fn measure(&mut self, instance: usize, progress: &Progress) {
-        if self.follows(instance) && !progress.measures.is_empty() {
+    pub fn measure(&mut self, progress: &Progress) {
+        if !progress.measures.is_empty() {
             let finite = progress.measures.iter().filter(|it| it.1.is_finite());
             let kept = finite.take(MEASURES_KEPT);
             self.measures = Vec::from_iter(kept.map(|it| (clipped(&it.0, LONGEST_NAME), it.1)));
         }
-    }
-
-    pub fn follows(&mut self, instance: usize) -> bool {
-        let lowest = self.followed.map_or(instance, |it| it.min(instance));
-        self.followed = Some(lowest);
-        lowest == instance
     }
 }

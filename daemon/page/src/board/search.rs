@@ -66,23 +66,25 @@ impl Search {
             Event::Started { backend, .. } if is_own => self.backend(&backend).start(),
             Event::Progress {
                 backend,
-                instance,
+                is_foremost,
                 progress,
                 ..
             } => {
                 let backend = self.backend(&backend);
-                backend.measure(instance, &progress);
+                if is_foremost {
+                    backend.measure(&progress);
+                }
                 if is_own {
                     backend.miss(now, &progress);
                 }
             }
             Event::Marginals {
                 backend,
-                instance,
+                is_foremost: true,
                 problem,
                 marginals,
                 ..
-            } if is_own => self.draw(&backend, instance, &problem.params, &marginals),
+            } if is_own => self.draw(&backend, &problem.params, &marginals),
             Event::Ended(ended) => self.backend(&ended.name).end(&ended, now),
             Event::Standing(standing) if is_own => self.stand(&standing),
             _ => {}
@@ -162,10 +164,10 @@ impl Search {
         self.series.entry(name).or_default().push_exact(now, value);
     }
 
-    fn draw(&mut self, name: &str, instance: usize, params: &[Cell], marginals: &Marginals) {
+    fn draw(&mut self, name: &str, params: &[Cell], marginals: &Marginals) {
         let (now, position) = (self.now(), self.position(name));
         let backend = &mut self.backends[usize::from(position)];
-        let Some(task) = self.task.as_ref().filter(|_| backend.follows(instance)) else {
+        let Some(task) = &self.task else {
             return;
         };
         backend.loss.push(now, marginals.loss);
